@@ -1,0 +1,1 @@
+"""Data, Kalman filter, priors, mode and sampling."""

@@ -1,0 +1,48 @@
+"""The built-in functions of the model language, and how names are spelled in generated code."""
+
+from __future__ import annotations
+
+import keyword
+
+_NUMPY = {
+    **{
+        name: name for name in ("exp", "log", "log10", "log2", "sqrt", "cbrt", "abs", "sign", "floor", "ceil")
+    },
+    **{name: name for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    "min": "minimum",
+    "max": "maximum",
+}
+# Defined at the top of every generated module.
+_OWN = ("erf", "erfc", "normcdf", "normpdf", "norminv", "logncdf", "gammaln")
+
+PYTHON_NAME = {**{name: f"np.{numpy}" for name, numpy in _NUMPY.items()}, **{name: name for name in _OWN}}
+"""The code that calls each function."""
+
+ARITY = {name: (1,) for name in PYTHON_NAME} | {"min": (2,), "max": (2,)}
+ARITY |= {name: (1, 3) for name in ("normcdf", "normpdf", "norminv", "logncdf")}
+"""How many arguments each function may take."""
+
+OPERATORS = ("steady_state", "expectation", "diff", "adl")
+"""Written like functions, but they act on the timing of their argument."""
+
+KEYWORDS = (frozenset(PYTHON_NAME) | {"ln", *OPERATORS}) - {
+    "log2", "floor", "ceil", "norminv", "logncdf", "gammaln"
+}  # fmt: skip
+"""Function names in any case, as in Dynare. The others are MATLAB's, and a model may use them as its own."""
+
+_RESERVED = frozenset(keyword.kwlist) | {"np", "__debug__", *_OWN}
+
+
+def _is_reserved(name: str) -> bool:
+    return name.rstrip("_") in _RESERVED or name.startswith("__debug__")
+
+
+def to_python(name: str) -> str:
+    """A model's name as an identifier: itself, with one more underscore if Python has a use for it."""
+    return f"{name}_" if _is_reserved(name) else name
+
+
+def from_python(identifier: str) -> str:
+    """The inverse of `to_python`."""
+    return identifier[:-1] if _is_reserved(identifier) else identifier

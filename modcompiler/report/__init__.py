@@ -1,0 +1,1 @@
+"""Tables, plots, HTML, LaTeX and the model diff."""

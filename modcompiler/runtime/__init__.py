@@ -1,0 +1,1 @@
+"""Generated module to numbers: steady state, perturbation, foresight, moments, simulation."""

@@ -1,0 +1,133 @@
+"""A model rewritten with one lead and one lag, as the perturbation solvers need it.
+
+The rewriting adds variables and linear equations but needs no new derivatives, so it is done here and the
+generated module keeps the equations as they were written.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from modcompiler.runtime.compiled import Array, Compiled, Equation, Values
+
+NO_COLUMN = -1
+
+
+class Layout:
+    """The system E f(y(-1), y, y(+1), e) = 0 in `size` variables: `Compiled.endogenous`, then added ones.
+
+    Its Jacobian has the columns y(-1), y, y(+1) (`size` each), then `Compiled.shocks`. Row i is
+    `Compiled.equations[i]`; the rows after those are linear and define the added variables.
+
+    x(+2) becomes a(+1) with a = x(+1), which is exact where the equation is linear in its far leads. With
+    `nonlinear`, an equation that is not gets an auxiliary for the whole expression: moved back in time
+    until it has one lead, it defines a = E f(...), and the model then requires E a(+k) = 0.
+    """
+
+    def __init__(self, compiled: Compiled, nonlinear: bool = False) -> None:
+        self.compiled = compiled
+        self.names = list(compiled.endogenous)
+        self.origins: list[tuple[int, int] | None] = [(slot, 0) for slot in range(len(self.names))]
+        """For each variable, the slot and the lag of what it carries; None for an equation's auxiliary."""
+        self._carriers: dict[tuple[int, int], int] = {}
+        self._linear: list[tuple[int, int, int | None, float]] = []
+
+        placed = [self._place(row, equation, nonlinear) for row, equation in enumerate(compiled.equations)]
+        self.size = len(self.names)
+        self.width = 3 * self.size + len(compiled.shocks)
+        self.columns = [[self._column(*place) if place else NO_COLUMN for place in row] for row in placed]
+        """For each equation and each of its arguments, the Jacobian's column; NO_COLUMN for a constant."""
+
+        entries = [
+            (row, self.columns[row][argument])
+            for row, equation in enumerate(compiled.equations)
+            for (argument,) in equation.keys(1)
+        ]
+        rows, columns = np.array(entries, dtype=np.intp).reshape(-1, 2).T
+        self._kept = np.flatnonzero(columns != NO_COLUMN)
+        linear_rows = np.array([row for row, *_ in self._linear], dtype=np.intp)
+        linear_columns = np.array(
+            [self._column(index, lag) for _, index, lag, _ in self._linear], dtype=np.intp
+        )
+        self.entry_rows = np.concatenate([rows[self._kept], linear_rows])
+        self.entry_columns = np.concatenate([columns[self._kept], linear_columns])
+        """Where the Jacobian can be nonzero, in the order of `entries`."""
+        self._coefficients = np.array([coefficient for *_, coefficient in self._linear])
+        self._jacobians = [(equation.functions[1], equation.pick) for equation in compiled.equations]
+
+        used = np.zeros(self.width, dtype=bool)
+        used[self.entry_columns] = True
+        self.states = np.flatnonzero(used[: self.size])
+        """The variables that appear with a lag."""
+        self.forward = np.flatnonzero(used[2 * self.size : 3 * self.size])
+        """The variables that appear with a lead."""
+
+    def entries(self, values: Values) -> Array:
+        """The Jacobian's values at `entry_rows` and `entry_columns`, at one steady state."""
+        found: list[float] = []
+        with np.errstate(all="ignore"):
+            for function, pick in self._jacobians:
+                found += function(*pick(values)).values()
+        return np.concatenate([np.array(found, dtype=float)[self._kept], self._coefficients])
+
+    def jacobian(self, entries: Array) -> Array:
+        """The dense Jacobian, (size, width)."""
+        jacobian = np.zeros((self.size, self.width))
+        jacobian[self.entry_rows, self.entry_columns] = entries
+        return jacobian
+
+    def levels(self, values: Values) -> Array:
+        """The steady state of all `size` variables."""
+        return np.array([values[origin[0]] if origin else 0.0 for origin in self.origins])
+
+    def _column(self, index: int, lag: int | None) -> int:
+        return 3 * self.size + index if lag is None else (lag + 1) * self.size + index
+
+    def _place(self, row: int, equation: Equation, nonlinear: bool) -> list[tuple[int, int | None] | None]:
+        moving = len(self.compiled.endogenous) + len(self.compiled.shocks)
+        shift = _far_nonlinear_lead(equation) - 1 if nonlinear else 0
+        if shift:
+            expected = self._add(f"E[{equation.label}]", None)
+            self._linear.append((row, expected, 0, -1.0))
+            ahead = expected
+            for step in range(1, shift):
+                ahead, nearer = self._add(f"E[{equation.label}](+{step})", None), ahead
+                self._linear += [(ahead, ahead, 0, 1.0), (ahead, nearer, 1, -1.0)]
+            self._linear.append((expected, ahead, 1, 1.0))
+        return [
+            None
+            if argument.steady or argument.slot >= moving
+            else self._date(argument.slot, argument.lag - shift)
+            for argument in equation.arguments
+        ]
+
+    def _date(self, slot: int, lag: int) -> tuple[int, int | None]:
+        """Slot at lag, as a variable and a lag of at most one, or as a shock and None."""
+        shock = slot - len(self.compiled.endogenous)
+        if shock >= 0 and lag == 0:
+            return shock, None
+        direction = (lag > 0) - (lag < 0)
+        index = slot if shock < 0 else self._carrier(slot, 0, shock, None)
+        for distance in range(1, abs(lag)):
+            index = self._carrier(slot, direction * distance, index, direction)
+        return index, direction
+
+    def _carrier(self, slot: int, lag: int, source: int, source_lag: int | None) -> int:
+        if (slot, lag) not in self._carriers:
+            name = self.compiled.names[slot]
+            index = self._carriers[slot, lag] = self._add(f"{name}({lag:+})" if lag else name, (slot, lag))
+            self._linear += [(index, index, 0, 1.0), (index, source, source_lag, -1.0)]
+        return self._carriers[slot, lag]
+
+    def _add(self, name: str, origin: tuple[int, int] | None) -> int:
+        self.names.append(name)
+        self.origins.append(origin)
+        return len(self.names) - 1
+
+
+def _far_nonlinear_lead(equation: Equation) -> int:
+    """The least k >= 1 such that the equation is linear in everything dated after t + k."""
+    lags = [argument.lag for argument in equation.arguments]
+    if max(lags, default=0) < 2:
+        return 1
+    return max([1, *(min(lags[i], lags[j]) for i, j in equation.keys(2))])

@@ -1,0 +1,1 @@
+"""Tree to checked model: names, timing, derivatives and the script of commands."""
