@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -21,6 +21,12 @@ class Table:
     printed: bool = True
     """False for long tables, such as paths, that go to --out and --json alone."""
 
+    def cells(self) -> list[list[Any]]:
+        """The values as rows of Python numbers and strings."""
+        if getattr(self.values, "ndim", 0) == 2 and self.values.dtype != object:
+            return list(self.values.tolist())
+        return [[cell.item() if hasattr(cell, "item") else cell for cell in row] for row in self.values]
+
 
 @dataclass(frozen=True)
 class Plot:
@@ -37,3 +43,5 @@ class Result:
     plots: Sequence[Plot] = ()
     notes: Sequence[str] = ()
     """Sentences that belong to the result, such as the verdict of `check`."""
+    documents: Mapping[str, str] = field(default_factory=dict)
+    """Text files for --out, by their path under it. The path is the program's, never the model file's."""

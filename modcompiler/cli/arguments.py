@@ -1,0 +1,95 @@
+"""The arguments that name a model and its values, shared by the subcommands."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from typing import TYPE_CHECKING, Any
+
+from modcompiler.errors import ModError
+
+if TYPE_CHECKING:
+    from modcompiler.runtime.session import Recipe
+
+
+def add_model_arguments(parser: argparse.ArgumentParser) -> None:
+    """FILE, -D, --set and --steady-state-hook, which `recipe_from` reads."""
+    parser.add_argument("file", metavar="FILE", help="a .mod file or a generated module")
+    add_define_argument(parser)
+    parser.add_argument(
+        "--set",
+        metavar="PARAMETER=VALUE",
+        dest="overrides",
+        action="append",
+        type=assignment,
+        default=[],
+        help="use this value in place of the file's; a shock's name stands for its standard deviation",
+    )
+    add_hook_argument(parser)
+
+
+def add_define_argument(parser: argparse.ArgumentParser) -> None:
+    """-D, as a list of (name, value) in `defines`."""
+    parser.add_argument(
+        "-D",
+        metavar="NAME=VALUE",
+        dest="defines",
+        action="append",
+        type=define,
+        default=[],
+        help="set a macro variable",
+    )
+
+
+def add_hook_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--steady-state-hook",
+        action="store_true",
+        help="run NAME_steadystate.py, beside the file, for the steady state",
+    )
+
+
+def recipe_from(arguments: argparse.Namespace) -> Recipe:
+    """Load the model that the arguments of `add_model_arguments` describe."""
+    from modcompiler.loader import load_compiled
+    from modcompiler.runtime.session import Recipe
+
+    compiled = load_compiled(arguments.file, dict(arguments.defines) or None)
+    recipe = Recipe.for_file(compiled, arguments.file, arguments.steady_state_hook)
+    return recipe.with_overrides(dict(arguments.overrides)) if arguments.overrides else recipe
+
+
+def define(text: str) -> tuple[str, Any]:
+    """An argparse type: a macro variable and its value."""
+    from modcompiler.syntax.defines import parse_define
+
+    try:
+        return parse_define(text)
+    except ModError as error:
+        raise argparse.ArgumentTypeError(error.message) from error
+
+
+def assignment(text: str) -> tuple[str, float]:
+    """An argparse type: NAME=NUMBER."""
+    name, _, written = text.partition("=")
+    try:
+        value = float(written)
+    except ValueError:
+        value = math.nan
+    if not name.strip() or not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a name and a finite number, such as beta=0.99")
+    return name.strip(), value
+
+
+def whole_number(text: str) -> int:
+    """An argparse type: 0, 1, 2..."""
+    if not (text.isascii() and text.isdigit()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(text)
+
+
+def positive_number(text: str) -> int:
+    """An argparse type: 1, 2, 3..."""
+    if (number := whole_number(text)) == 0:
+        raise argparse.ArgumentTypeError("it must be at least 1")
+    return number

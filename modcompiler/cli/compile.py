@@ -1,0 +1,96 @@
+"""`modcompiler compile`: writes generated modules, or checks that they are up to date."""
+
+from __future__ import annotations
+
+import argparse
+import re
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+from modcompiler.cli.arguments import add_define_argument
+from modcompiler.cli.main import print_error
+from modcompiler.errors import ModError, printable
+from modcompiler.files import write_atomically
+
+_GENERATED = re.compile(r"^FORMAT = \d+$", re.MULTILINE)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", metavar="FILE", nargs="+", type=Path, help="a .mod file, or a folder of them"
+    )
+    parser.add_argument(
+        "-o",
+        "--out",
+        metavar="DIR",
+        type=Path,
+        default=Path("generated"),
+        help="where NAME.py goes (default: generated)",
+    )
+    add_define_argument(parser)
+    parser.add_argument("--check", action="store_true", help="write nothing; fail if a module is out of date")
+
+
+def main(arguments: argparse.Namespace) -> int:
+    status = 0
+    for target, file in _targets(arguments).items():
+        try:
+            source = _compile(file, dict(arguments.defines))
+            (_check if arguments.check else _write)(file, target, source)
+        except ModError as error:
+            print_error(error)
+            status = 1
+    return status
+
+
+def _targets(arguments: argparse.Namespace) -> dict[Path, Path]:
+    targets: dict[Path, Path] = {}
+    for given in arguments.files:
+        files = sorted(given.glob("*.mod")) if given.is_dir() else [given]
+        if not files:
+            raise ModError(f"there is no .mod file in {given}", code="cannot-read")
+        for file in files:
+            target = arguments.out / f"{file.stem}.py"
+            if file.suffix == ".py":
+                arguments.usage_error(printable(f"{file} is Python; compile takes .mod files"))
+            if targets.setdefault(target, file).resolve() != file.resolve():
+                arguments.usage_error(printable(f"{targets[target]} and {file} would both become {target}"))
+    return targets
+
+
+def _compile(file: Path, defines: dict[str, Any]) -> str:
+    from modcompiler.compiler import compile_file
+
+    compilation = compile_file(file, defines)
+    for warning in compilation.warnings:
+        warnings.warn(warning, stacklevel=1)
+    return compilation.source
+
+
+def _existing(target: Path) -> str | None:
+    # Read as text, so that a checkout with Windows line ends is not taken for a change.
+    return target.read_text(encoding="utf-8", errors="replace") if target.is_file() else None
+
+
+def _check(file: Path, target: Path, source: str) -> None:
+    existing = _existing(target)
+    if existing is None:
+        raise ModError(f"{file} has no module {target}", hint="compile it without --check", code="stale")
+    if existing != source:
+        hint = f"compile it without --check; 'modcompiler diff {target} {file}' shows what will change"
+        raise ModError(f"{target} is not what {file} compiles to", hint=hint, code="stale")
+    print(printable(f"{target} is up to date"), file=sys.stderr)
+
+
+def _write(file: Path, target: Path, source: str) -> None:
+    existing = _existing(target)
+    if existing == source:
+        print(printable(f"{target} is up to date"), file=sys.stderr)
+        return
+    if existing and not _GENERATED.search(existing):
+        hint = "move it away, or choose another folder with -o"
+        raise ModError(f"{target} is not a generated module, so it is kept", hint=hint, code="cannot-write")
+    write_atomically(target, source)
+    print(printable(f"wrote {target}"), file=sys.stderr)

@@ -1,0 +1,62 @@
+"""`modcompiler example`: lists the models that ship with the package, or copies one out."""
+
+from __future__ import annotations
+
+import argparse
+import re
+import sys
+from pathlib import Path
+
+from modcompiler.errors import ModError, nearest, printable
+from modcompiler.files import shipped, write_atomically
+
+_MENTIONED_FILE = re.compile(r"""@#\s*include\s*"([^"]+)"|\b(?:datafile|mode_file)\s*=\s*['"]?([\w./-]+)""")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", metavar="NAME", nargs="?", help="the model to copy; without it, list them")
+    parser.add_argument(
+        "-o", "--out", metavar="DIR", type=Path, default=Path(), help="where to copy it (default: here)"
+    )
+
+
+def main(arguments: argparse.Namespace) -> int:
+    folder = shipped("models")
+    models = {path.stem: path for path in sorted(folder.glob("*.mod"))}
+    if arguments.name is None:
+        width = max(map(len, models), default=0)
+        for name, path in models.items():
+            print(f"{name:{width}}  {_summary(path)}")
+        return 0
+    name = arguments.name.removesuffix(".mod")
+    if name not in models:
+        close = nearest(name, models)
+        choice = f"did you mean {close}?" if close else f"choose from {', '.join(models)}"
+        arguments.usage_error(printable(f"there is no example '{name}'; {choice}"))
+    copies = {arguments.out / path.relative_to(folder): path.read_bytes() for path in _needed(models[name])}
+    for target, content in copies.items():
+        if target.exists() and target.read_bytes() != content:
+            hint = "move it away, or choose another folder with -o"
+            raise ModError(f"{target} exists and differs, so it is kept", hint=hint, code="cannot-write")
+    for target, content in copies.items():
+        write_atomically(target, content)
+        print(printable(f"wrote {target}"), file=sys.stderr)
+    return 0
+
+
+def _summary(path: Path) -> str:
+    """The first line of the comment that the file opens with."""
+    lines = (line.strip("/*% \t") for line in path.read_text(encoding="utf-8").splitlines())
+    return next((line for line in lines if line), "")
+
+
+def _needed(path: Path) -> list[Path]:
+    """The file, with what it includes and the data that it names."""
+    needed = [path]
+    for file in needed:
+        if file.suffix in (".mod", ".inc"):
+            for included, data in _MENTIONED_FILE.findall(file.read_text(encoding="utf-8")):
+                name = included or data
+                found = [*path.parent.glob(name), *path.parent.glob(f"{name}.*")]
+                needed += [other for other in sorted(found) if other not in needed]
+    return needed
