@@ -1,0 +1,148 @@
+"""The numerical search for a steady state: block by block, with other methods and guesses in reserve."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from modcompiler.runtime.compiled import Array
+from modcompiler.runtime.newton import (
+    Iterate,
+    System,
+    damped_newton,
+    dogleg,
+    levenberg_marquardt,
+    norm,
+    polish,
+)
+from modcompiler.runtime.static import Block, StaticModel
+
+_RESTARTS = 30
+_LARGE = 150
+"""A block with more unknowns gets fewer attempts, since each is slow and a blind guess is hopeless."""
+
+_Method = Callable[[System, Iterate], Iterate]
+_IN_LOGS: _Method = partial(damped_newton, logs=True)
+_METHODS: tuple[_Method, ...] = (dogleg, _IN_LOGS, damped_newton, partial(dogleg, weighted=True))
+
+
+class Failure(NamedTuple):
+    """The block that has no solution, with one value for each slot where its search began and came nearest."""
+
+    block: Block
+    start: list[Any]
+    nearest: list[Any]
+
+
+def search(model: StaticModel, values: list[Any], tolerance: float, thorough: bool) -> Failure | None:
+    """Move the endogenous variables in `values` to a steady state. Only a `thorough` search restarts from
+    other guesses when the given one is usable."""
+    guess = list(values)
+    if model.compiled.linear and _linear_step(model.whole, values, tolerance):
+        return None
+    failure = _by_blocks(model, values, tolerance, restarts=False)
+    if failure is None:
+        return None
+    # With a unit root, a block may leave free what a later one needs at a certain value.
+    starts = [list(values), list(guess)] if len(model.blocks) > 1 else []
+    for start in starts if thorough else starts[:1]:
+        if _solve(model.whole, start, tolerance, _METHODS[: 2 if model.size < _LARGE else 1], restarts=False):
+            values[:] = start
+            return None
+    if not thorough and _system(failure.block, list(failure.start), tolerance)[1].finite:
+        return failure
+    values[:] = guess
+    return _by_blocks(model, values, tolerance, restarts=True)
+
+
+def _system(block: Block, values: list[Any], tolerance: float) -> tuple[System, Iterate]:
+    """The block as a function of its unknowns, which writes them into `values`; and its present point."""
+
+    def residuals(point: Array) -> Array:
+        block.write(values, point)
+        return block.residuals(values)
+
+    def derivatives(point: Array) -> tuple[Array, Array, Array]:
+        block.write(values, point)
+        return block.derivatives(values)
+
+    system = System(residuals, derivatives, tolerance)
+    return system, system.at(block.read(values))
+
+
+def _linear_step(block: Block, values: list[Any], tolerance: float) -> bool:
+    """One shortest step on the whole system, which is how Dynare settles a linear model's unit roots."""
+    system, start = _system(block, values, tolerance)
+    end = system.at(start.point - start.inverse(start.residuals)) if start.finite else start
+    best = polish(system, end) if end.solved else None
+    block.write(values, (best or start).point)
+    return best is not None
+
+
+def _by_blocks(model: StaticModel, values: list[Any], tolerance: float, restarts: bool) -> Failure | None:
+    for block in model.blocks:
+        before = block.read(values)
+        methods = (*_METHODS, levenberg_marquardt) if restarts and len(before) < 4 * _LARGE else _METHODS
+        if not _solve(block, values, tolerance, methods, restarts):
+            nearest = list(values)
+            block.write(values, before)
+            return Failure(block, list(values), nearest)
+    return None
+
+
+def _solve(
+    block: Block, values: list[Any], tolerance: float, methods: tuple[_Method, ...], restarts: bool
+) -> bool:
+    """Leave the block's solution in `values`, or else the point that came nearest."""
+    if not block.residuals(values).any():
+        return True
+    system, first = _system(block, values, tolerance)
+    nearest, distance = first, np.inf
+    for method, start in _attempts(system, first, methods, restarts):
+        end = method(system, start)
+        if end.solved and (best := polish(system, end)):
+            block.write(values, best.point)
+            return True
+        if not end.solved and (miss := norm(end.residuals)) < 0.5 * distance:
+            nearest, distance = end, miss
+    block.write(values, nearest.point)
+    return False
+
+
+def _attempts(
+    system: System, first: Iterate, methods: tuple[_Method, ...], restarts: bool
+) -> Iterator[tuple[_Method, Iterate]]:
+    if first.finite or first.solved:
+        yield from ((method, first) for method in methods)
+    if not restarts or not first.point.size:
+        return
+    left = _RESTARTS if len(first.point) < _LARGE else 2
+    for point in _other_guesses(first.point):
+        residuals = system.residuals(point)
+        if np.isfinite(residuals).all() and (start := system.at(point, residuals)).finite:
+            yield _IN_LOGS, start
+            yield (levenberg_marquardt if left % 2 == 0 and len(point) < _LARGE else dogleg), start
+            if not (left := left - 1):
+                return
+
+
+def _other_guesses(guess: Array) -> Iterator[Array]:
+    """Always the same ones: first with the zeros replaced, then ever farther from the guess."""
+    given = np.isfinite(guess) & (guess != 0)
+    for level in (0.5, 1.0, 0.1, 2.0):
+        if not given.all():
+            yield np.where(given, guess, level)
+    for level in (0.5, 1.0):
+        yield np.full(len(guess), level)
+    random = np.random.default_rng(0)
+    for attempt in range(10 * _RESTARTS):
+        noise = random.standard_normal(len(guess))
+        yield (
+            np.where(given, guess, 0.5) * np.exp(0.5 * noise),
+            random.uniform(0, 1, len(guess)),
+            np.exp(noise * (1 + attempt % 5)),
+            noise * (1 + attempt % 5),
+        )[attempt % 4]
