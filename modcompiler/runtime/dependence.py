@@ -1,0 +1,32 @@
+"""Which parameters a model needs, and which the script computes from which."""
+
+from __future__ import annotations
+
+from modcompiler.runtime.compiled import Compiled
+from modcompiler.steps import walk_steps
+
+
+def needed_parameters(compiled: Compiled) -> tuple[str, ...]:
+    """The parameters that the script must give a value: those that equations or the closed form read."""
+    read = {argument.name for equation in compiled.all_equations for argument in equation.arguments}
+    inputs = set(compiled.closed_form.names if compiled.closed_form else ())
+    for names in (read, inputs):
+        for name, formula in reversed(compiled.constants.items()):
+            if name in names:
+                names.update(formula.names)
+    needed = (read - set(compiled.closed_form_sets)) | inputs
+    return tuple(name for name in compiled.parameters if name in needed)
+
+
+def assigned_from(compiled: Compiled) -> dict[str, frozenset[str]]:
+    """For each parameter, the parameters that its value at the first estimation was computed from."""
+    parameters = frozenset(compiled.parameters)
+    sources: dict[str, frozenset[str]] = {}
+    for step in walk_steps(compiled.script):
+        if step.kind == "estimation":
+            break
+        if step.kind in ("parameter", "helper"):
+            name, formula = step.arguments
+            read = frozenset(getattr(formula, "names", ()))
+            sources[name] = (read & parameters).union(*(sources.get(other, ()) for other in read)) - {name}
+    return {name: found for name, found in sources.items() if name in parameters and found}

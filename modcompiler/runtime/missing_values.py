@@ -1,0 +1,62 @@
+"""Tracing a value that is not a number back to the statement that lacked one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from modcompiler.errors import ModError, Position, nearest
+from modcompiler.runtime.compiled import Compiled
+
+
+class Gap(NamedTuple):
+    """Where a NaN began: at `position`, which read `name` without a value, or else computed it from `inputs`."""
+
+    position: Position | None
+    name: str | None
+    inputs: str = ""
+
+
+def trace(formula: Any, position: Position | None, values: Mapping[str, Any], gaps: Mapping[str, Gap]) -> Gap:
+    """The origin of the NaN that `formula` has just given."""
+    names = getattr(formula, "names", ())
+    for name in names:
+        if values[name] != values[name]:
+            return gaps.get(name) or Gap(position, name)
+    return Gap(position, None, ", ".join(f"{name} = {values[name]:.6g}" for name in names[:8]))
+
+
+def missing_value(what: str, gap: Gap) -> ModError:
+    """The error for `what` ("the parameter 'b'"), which is NaN because of `gap`."""
+    if gap.name:
+        return ModError(
+            f"the parameter '{gap.name}' has no value yet at this line, and {what} depends on it",
+            gap.position,
+            hint=f"assign '{gap.name}' above this line",
+            code="parameter-without-value",
+        )
+    return ModError(
+        f"this formula does not give a real number{f' with {gap.inputs}' if gap.inputs else ''}, "
+        f"and {what} depends on it",
+        gap.position,
+        hint="look for 0/0, or the log, root or fractional power of a negative number",
+        code="not-a-number",
+    )
+
+
+def never_assigned(name: str, position: Position | None, helpers: Any = ()) -> ModError:
+    """The error for a parameter that the model uses and the file never assigns."""
+    close = nearest(name, helpers)
+    hint = f"add '{name} = VALUE;' before the first command"
+    return ModError(
+        f"the parameter '{name}' has no value",
+        position,
+        hint=hint + (f"; is the undeclared '{close}' meant to be '{name}'?" if close else ""),
+        code="parameter-without-value",
+    )
+
+
+def missing_parameter(compiled: Compiled, name: str, gaps: Mapping[str, Gap]) -> ModError:
+    if name in gaps:
+        return missing_value(f"the parameter '{name}'", gaps[name])
+    return never_assigned(name, compiled.places.declarations.get(name))
