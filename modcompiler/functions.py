@@ -31,11 +31,11 @@ KEYWORDS = (frozenset(PYTHON_NAME) | {"ln", *OPERATORS}) - {
 }  # fmt: skip
 """Function names in any case, as in Dynare. The others are MATLAB's, and a model may use them as its own."""
 
-_RESERVED = frozenset(keyword.kwlist) | {"np", "__debug__", *_OWN}
+_RESERVED = frozenset(keyword.kwlist) | {"np", *_OWN}
 
 
 def _is_reserved(name: str) -> bool:
-    return name.rstrip("_") in _RESERVED or name.startswith("__debug__")
+    return name.rstrip("_") in _RESERVED
 
 
 def to_python(name: str) -> str:

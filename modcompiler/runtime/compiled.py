@@ -117,7 +117,7 @@ class Compiled:
         """`extend` gives this model with derivatives of a higher order; `code` is `source` compiled."""
         self.source, self.name, self.places, self._extend = source, name, places or SourceMap(), extend
         self._derived: dict[Any, Any] = {}
-        module: dict[str, Any] = {"__name__": "generated"}
+        module: dict[str, Any] = {"__name__": "generated", "__builtins__": {"__import__": __import__}}
         exec(code or compile(source, "<generated>", "exec", dont_inherit=True, optimize=0), module)
 
         self.variables: tuple[str, ...] = tuple(module["VARIABLES"])
@@ -134,7 +134,7 @@ class Compiled:
         """steady_state_model: parameters, exogenous and guessed values in, a dict of what it sets out."""
 
         blocks = module["EQUATIONS"]
-        self.endogenous = self.variables + tuple(block["defines"] for block in blocks if block["defines"])
+        self.endogenous = self.variables + tuple(block["defines"] for block in blocks if "defines" in block)
         self.exogenous = self.shocks + self.deterministic_shocks
         self.names = (*self.endogenous, *self.exogenous, *self.parameters, *self.constants)
         self.slots = {name: slot for slot, name in enumerate(self.names)}
@@ -158,7 +158,7 @@ class Compiled:
         functions = block["functions"]
         text = "\n".join(line.strip() for line in functions[0].__doc__.strip().split("\n"))
         pick = picker([argument.slot for argument in arguments])
-        return Equation(text, block["tags"], arguments, functions, pick, block["defines"], position)
+        return Equation(text, block["tags"], arguments, functions, pick, block.get("defines"), position)
 
     def values(self, endogenous: Any, exogenous: Any, parameters: Any) -> list[Any]:
         """One value for each slot, from three arrays whose first axis runs over names."""
@@ -216,7 +216,7 @@ def _read_script(item: Any, positions: Iterator[Position | None]) -> Any:
     if isinstance(item, dict):
         position = next(positions, None)
         arguments = _read_script(item["arguments"], positions)
-        options = {key: _read_script(value, positions) for key, value in item["options"].items()}
+        options = {from_python(key): _read_script(value, positions) for key, value in item["options"].items()}
         return Step(item["kind"], arguments, options, position)
     if isinstance(item, tuple):
         return tuple(_read_script(part, positions) for part in item)

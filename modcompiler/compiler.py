@@ -1,0 +1,98 @@
+"""The compiler's passes in order: a .mod file in, the text of its module out."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from modcompiler.codegen.blocks import Block, equation_block
+from modcompiler.codegen.module import module_text, with_blocks
+from modcompiler.errors import Findings, ModError, ModWarning, Position
+from modcompiler.runtime.compiled import Compiled, SourceMap
+from modcompiler.script.build import build_script
+from modcompiler.steps import walk_steps
+from modcompiler.symbolic.closed_form import build_closed_form
+from modcompiler.symbolic.derivatives import differentiate
+from modcompiler.symbolic.equations import build_equations
+from modcompiler.symbolic.growth import check_balanced_growth
+from modcompiler.symbolic.recover import recover
+from modcompiler.symbolic.residual import Residual
+from modcompiler.symbolic.scope import build_scope, warn_of_unused
+from modcompiler.symbolic.structure import check_structure
+from modcompiler.syntax import tree
+from modcompiler.syntax.parser import parse_file
+
+
+@dataclass(frozen=True)
+class Compilation:
+    source: str
+    places: SourceMap
+    warnings: tuple[ModWarning, ...]
+    reads: Mapping[str, str | None]
+    """The SHA-256 of every file that went into it, and None for each that was sought in vain."""
+
+
+def compile_file(path: str | os.PathLike[str], defines: Mapping[str, Any] | None = None) -> Compilation:
+    """Compile a .mod file. A ModError reports every independent fault that a stage found."""
+    findings = Findings()
+    with findings.catching():
+        file = parse_file(path, defines or {}, findings)
+    findings.raise_errors()
+
+    statements = file.statements
+    scope = build_scope(statements, findings)
+    models = [statement for statement in statements if isinstance(statement, tree.ModelBlock)]
+    equations = build_equations(models, scope, findings)
+    steady_blocks = [s for s in statements if isinstance(s, tree.Block) and s.name == "steady_state_model"]
+    closed_form = build_closed_form(steady_blocks, scope, findings)
+    with findings.catching():
+        script = build_script(file, scope, findings)
+    findings.raise_errors()
+    if not equations.residuals:
+        raise ModError(
+            "this file has no equations",
+            models[0].position if models else Position(file.path, 1, 1),
+            hint="write them between model; and end;",
+            code="no-model",
+        )
+
+    check_structure(scope, equations.residuals, findings)
+    if scope.trends:
+        check_balanced_growth(build_equations(models, scope, findings, True), statements, scope, findings)
+    commands = [s for s in statements if isinstance(s, tree.Command) and s.name == "model_options"]
+    linear = any(option.name == "linear" for owner in (*models, *commands) for option in owner.options)
+    moving = {name for name, kind in scope.kinds.items() if kind != "parameter"}
+    moving |= {residual.defines for residual in equations.residuals if residual.defines}
+    blocks = _blocks(equations.residuals, moving, 1 if linear else script.order, linear, findings)
+    warn_of_unused(scope, findings)
+
+    source = module_text(scope, linear, equations.constants, blocks, closed_form, script.steps)
+    places = SourceMap(
+        equations=tuple(residual.position for residual in equations.residuals),
+        steps=tuple(step.position for step in walk_steps(script.steps)),
+        declarations=scope.positions,
+        closed_form={a.target.name: a.position for a in closed_form.assignments} if closed_form else {},
+    )
+    return Compilation(source, places, tuple(findings.warnings), {**file.reads, **script.reads})
+
+
+def source_at_order(compiled: Compiled, order: int) -> str:
+    """The text of `compiled` with derivatives up to `order`. It needs no .mod file."""
+    moving = {*compiled.endogenous, *compiled.exogenous}
+    return with_blocks(
+        compiled.source, _blocks(recover(compiled).residuals, moving, order, False, Findings())
+    )
+
+
+def _blocks(
+    residuals: Sequence[Residual], moving: Collection[str], order: int, linear: bool, findings: Findings
+) -> list[Block]:
+    blocks = []
+    for residual in residuals:
+        with findings.catching():
+            derivatives = differentiate(residual, moving, 1 if "static" in residual.tags else order, linear)
+            blocks.append(equation_block(residual, derivatives, moving))
+    findings.raise_errors()
+    return blocks

@@ -1,0 +1,169 @@
+"""From a path to a `Compiled` model. The compiler is imported only if the cache cannot answer."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from modcompiler.cache import entry_key, read_entry, write_entry
+from modcompiler.errors import ModError, ModWarning, Position
+from modcompiler.runtime.compiled import Compiled, SourceMap
+
+MOST_MODULE_BYTES = 200_000_000
+
+
+def load_compiled(path: str | os.PathLike[str], defines: Mapping[str, Any] | None = None) -> Compiled:
+    """The model of a .mod file or of a generated module. The compiler's warnings are issued on every load."""
+    if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
+        raise ModError(f"a model is given by the path of its file, not by {path!r:.60}", code="bad-argument")
+    if defines is not None and not isinstance(defines, Mapping):
+        raise ModError("defines must be a dict, such as {'VARIANT': 'bgg'}", code="bad-argument")
+    file = Path(path)
+    if file.suffix != ".py":
+        return _from_mod_file(file, defines or {})
+    if defines:
+        raise ModError(
+            f"{file} is already compiled, so macro variables cannot be set for it",
+            hint="load the .mod file instead",
+            code="bad-argument",
+        )
+    try:
+        with open(file, encoding="utf-8-sig", errors="replace") as stream:
+            source = stream.read(MOST_MODULE_BYTES)
+    except OSError as error:
+        raise ModError(f"cannot read {file}: {error.strerror}", code="cannot-read") from error
+    return compiled_from_source(source, file.stem, str(file))
+
+
+def compiled_from_source(source: str, name: str, file: str | None = None) -> Compiled:
+    """The model of a generated module's text, which is vetted before it runs."""
+    key = entry_key("module", hashlib.sha256(source.encode()).hexdigest())
+    code = read_entry(key)
+    if code is None:
+        from modcompiler.vetting import vetted_code
+
+        code = vetted_code(source, file or name)
+        write_entry(key, code)
+    try:
+        return Compiled(source, name, None, extend, code)
+    except (
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        NameError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ) as error:
+        raise ModError(
+            f"{file or name} is damaged or was edited by hand ({type(error).__name__}: {error})",
+            hint="compile the .mod file again with `modcompiler compile`",
+            code="bad-module",
+        ) from error
+
+
+def extend(compiled: Compiled, order: int) -> Compiled:
+    """`compiled` with derivatives up to `order`."""
+    key = entry_key("order", order, hashlib.sha256(compiled.source.encode()).hexdigest())
+    entry = read_entry(key)
+    if entry is None:
+        try:
+            from modcompiler.compiler import source_at_order
+        except ImportError as error:
+            raise ModError(
+                f"{compiled.name} holds derivatives up to order {compiled.order}; order {order} needs the compiler "
+                f"({error})",
+                hint=f"ask for order={order} in the .mod file and compile it again",
+                code="order-not-compiled",
+            ) from error
+        source = source_at_order(compiled, order)
+        entry = source, _code(source)
+        _check_same_equations(compiled, Compiled(source, code=entry[1]))
+        write_entry(key, entry)
+    return Compiled(entry[0], compiled.name, compiled.places, extend, entry[1])
+
+
+def _check_same_equations(old: Compiled, new: Compiled) -> None:
+    # Higher derivatives come from the docstrings, which a hand edit of the code would have left behind.
+    from modcompiler.symbolic.recover import edited_by_hand
+
+    values = list(np.random.default_rng(0).uniform(0.1, 0.9, (len(old.names), 16)))
+    with np.errstate(all="ignore"):
+        for pair in zip(old.all_equations, new.all_equations, strict=True):
+            before, after = (equation.functions[0](*equation.pick(values)) for equation in pair)
+            if not np.allclose(before, after, rtol=1e-9, atol=1e-12, equal_nan=True):
+                raise edited_by_hand(old)
+
+
+def _from_mod_file(file: Path, defines: Mapping[str, Any]) -> Compiled:
+    # The entry lists every file that went into it, which spares expanding the macros to learn of a change.
+    key = entry_key(
+        "file", str(file), os.path.abspath(file), os.getcwd(), sorted(map(_define_key, defines.items()))
+    )
+    entry = read_entry(key)
+    if entry is None or any(_digest(path) != digest for path, digest in entry["reads"].items()):
+        entry = _compile(file, defines)
+        write_entry(key, entry)
+    for message, position, hint, code in entry["warnings"]:
+        warnings.warn(ModWarning(message, _position(position), hint=hint, code=code), stacklevel=4)
+    places = SourceMap(
+        tuple(map(_position, entry["equations"])),
+        tuple(map(_position, entry["steps"])),
+        *(
+            {name: _position(where) for name, where in entry[part].items()}
+            for part in ("declarations", "closed_form")
+        ),
+    )
+    return Compiled(entry["source"], file.stem, places, extend, entry["code"])
+
+
+def _define_key(define: tuple[str, Any]) -> str:
+    # An array's own repr rounds and abridges.
+    name, value = define
+    return repr((name, value.tolist() if hasattr(value, "tolist") else value))
+
+
+def _compile(file: Path, defines: Mapping[str, Any]) -> dict[str, Any]:
+    from modcompiler.compiler import compile_file
+
+    result = compile_file(file, defines)
+    places = result.places
+    return {
+        "source": result.source,
+        "code": _code(result.source),
+        "reads": {str(path): digest for path, digest in result.reads.items()},
+        "warnings": [(w.message, _plain(w.position), w.hint, w.code) for w in result.warnings],
+        "equations": list(map(_plain, places.equations)),
+        "steps": list(map(_plain, places.steps)),
+        "declarations": {name: _plain(where) for name, where in places.declarations.items()},
+        "closed_form": {name: _plain(where) for name, where in places.closed_form.items()},
+    }
+
+
+def _code(source: str) -> Any:
+    return compile(source, "<generated>", "exec", dont_inherit=True, optimize=0)
+
+
+def _plain(position: Position | None) -> tuple[Any, ...] | None:
+    return position and tuple(position)
+
+
+def _position(plain: tuple[Any, ...] | None) -> Position | None:
+    return Position(*plain) if plain else None
+
+
+def _digest(path: str) -> str | None:
+    if not os.path.lexists(path):
+        return None
+    try:
+        if not os.path.isfile(path) or os.path.getsize(path) > MOST_MODULE_BYTES:
+            return "not a model file"
+        return hashlib.sha256(Path(path).read_bytes()).hexdigest()
+    except OSError:
+        return "unreadable"
