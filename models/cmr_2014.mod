@@ -81,7 +81,7 @@ var
     // Observables: gross ratios to their steady states, named as the columns of the authors' data.
     gdp_obs         $\Delta Y$      (long_name='GDP growth')
     consumption_obs $\Delta C$      (long_name='consumption growth')
-    investment_obs  $\Delta inv$    (long_name='investment growth')
+    investment_obs  $\Delta I$      (long_name='investment growth')
     wage_obs        $\Delta W$      (long_name='real wage growth')
     pinvest_obs     $\Delta P_I$    (long_name='growth of the relative price of investment')
     hours_obs       $h^{obs}$       (long_name='hours, observed')
@@ -507,8 +507,10 @@ model;
     [name='Observed consumption growth']
     consumption_obs = c/c(-1)*mu_z/mu_z_ss;
 
+    // The quantity of investment. Appendix A prints its value, i/mu_Upsilon, but the authors' mode
+    // is a mode, and has their likelihood, only with the quantity.
     [name='Observed investment growth']
-    investment_obs = i/i(-1)*mu_Upsilon(-1)/mu_Upsilon*mu_z/mu_z_ss;
+    investment_obs = i/i(-1)*mu_z/mu_z_ss;
 
     [name='Observed wage growth']
     wage_obs = w/w(-1)*mu_z/mu_z_ss;
@@ -718,8 +720,8 @@ estimated_params;
     sd_signal,          0.0282985,      inv_gamma2_pdf, 0.00082496, 0.0011667;
     stderr e_equity,    0.0081035,      inv_gamma2_pdf, 0.0023333,  0.0032998;
     stderr e_term,      0.0016038,      inv_gamma2_pdf, 0.0023333,  0.0032998;
-    // Appendix H gives no prior for the measurement error: it takes that of the shocks.
-    stderr networth_obs, 0.017459,      inv_gamma2_pdf, 0.0023333,  0.0032998;
+    // Appendix H omits this prior: a Weibull with scale 0.01 and shape 5, recalled from the article.
+    stderr networth_obs, 0.017459,      weibull_pdf,    0.00918169, 0.00210309;
 @#endif
 end;
 
