@@ -145,7 +145,7 @@ def _verify(setting: Setting, steady: SteadyState, explain: bool) -> None:
     model, values = setting.compiled.derived(StaticModel), steady.values
     finite = np.isfinite(steady.endogenous).all()
     if finite and setting.options.get("nocheck"):
-        _require_parameters(setting, values)
+        require_parameters(setting, values)
         return
     if not (finite and np.abs(model.residuals(values)).max(initial=0) <= _tolerance(setting)):
         failing = _failing(model, values, _tolerance(setting))
@@ -215,7 +215,8 @@ def _constants_read(compiled: Compiled) -> tuple[list[str], Any]:
     return [compiled.names[slot] for slot in slots], picker(slots)
 
 
-def _require_parameters(setting: Setting, values: list[Any]) -> None:
+def require_parameters(setting: Setting, values: list[Any]) -> None:
+    """Refuse values in which a parameter that the equations read has none."""
     compiled = setting.compiled
     names, pick = compiled.derived(_constants_read)
     if np.isnan(sum(pick(values))) and (missing := missing_parameters(compiled, values, names)):
@@ -231,7 +232,7 @@ def _search(setting: Setting, start: Array, exogenous: Array, parameters: Array,
     if residuals.any():
         from modcompiler.runtime.steady_search import search
 
-        _require_parameters(setting, values)
+        require_parameters(setting, values)
         failure = search(model, values, _tolerance(setting), thorough=explain)
         if failure:
             raise _no_steady_state(setting, failure, explain)

@@ -1,0 +1,258 @@
+"""Perfect foresight: the initial and terminal conditions and shocks of a setting, and the path between them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import groupby
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from modcompiler.errors import ModError, listing, unknown_name, warn
+from modcompiler.runtime.compiled import Array, Compiled
+from modcompiler.runtime.foresight_bounds import read_bounds
+from modcompiler.runtime.foresight_newton import Solver
+from modcompiler.runtime.foresight_shocks import News, read_news
+from modcompiler.runtime.foresight_stack import Stack, Timing
+from modcompiler.runtime.setting import Point, Setting, SteadyState
+from modcompiler.runtime.static import StaticModel
+from modcompiler.runtime.steady import TOLERANCE, require_parameters, steady_state
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_PERIODS = 100_000
+MOST_DERIVATIVES = 20_000_000
+"""Periods times the model's first derivatives."""
+MOST_ITERATIONS = 1000
+
+_OPTIONS = ("shocks", "surprises", "initial", "linear_approximation", "mcp")
+_LOOSEST_TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True)
+class Path:
+    """Levels by period and name. Period 0 is there if the model has lags, and one after the last if leads."""
+
+    periods: range
+    variables: Array
+    exogenous: Array
+    residual: float
+    """The largest residual of any equation in any period."""
+
+
+def perfect_foresight(setting: Setting, periods: int | None = None, **options: Any) -> pd.DataFrame:
+    """`solve_path` as a table of the declared variables."""
+    import pandas as pd
+
+    for name in options:
+        if name not in _OPTIONS:
+            hint = f"use one of: periods, {listing(_OPTIONS)}"
+            raise ModError(f"perfect_foresight has no option '{name}'", hint=hint, code="unknown-option")
+    path = solve_path(setting, periods, **options)
+    index = pd.RangeIndex(path.periods, name="period")
+    return pd.DataFrame(path.variables, index=index, columns=list(setting.compiled.variables))
+
+
+def solve_path(
+    setting: Setting,
+    periods: int | None = None,
+    *,
+    shocks: Any = None,
+    surprises: Any = None,
+    initial: Mapping[str, float] | None = None,
+    linear_approximation: bool | None = None,
+    mcp: bool | None = None,
+) -> Path:
+    """The path that agents follow. docs/foresight.md describes the arguments."""
+    compiled, timing = setting.compiled, setting.compiled.derived(Timing)
+    periods = _periods(setting, periods)
+    news = read_news(shocks, compiled.exogenous, periods, surprise=False)
+    news += read_news(surprises, compiled.exogenous, periods, surprise=True)
+    with np.errstate(all="ignore"):
+        first, last = _ends(setting)
+        require_parameters(setting, last.values)
+        path = _first_guess(setting, first, last, periods)
+        _set_initial(compiled, path, {} if initial is None else initial)
+        stack = Stack(compiled, last.values)
+        if _wants_bounds(setting, mcp):
+            stack = replace(stack, bounds=read_bounds(compiled, last.parameters))
+        if _wants_tangent(setting, linear_approximation):
+            stack = _tangent(setting, stack)
+        residual = _follow_news(setting, stack, path, news)
+    shown = range(0 if timing.lags else 1, periods + 1 + bool(timing.leads))
+    levels = path[:, timing.lags + shown.start - 1 : timing.lags + shown.stop - 1].T
+    return Path(shown, levels[:, : len(compiled.variables)].copy(), levels[:, timing.size :].copy(), residual)
+
+
+def _periods(setting: Setting, given: Any) -> int:
+    periods = setting.options.get("periods") if given is None and _simulates(setting) else given
+    position = setting.position if given is None else None
+    if periods is None:
+        raise ModError(
+            "the number of periods is not given",
+            position,
+            hint="write perfect_foresight_setup(periods=200); in the file, or call perfect_foresight(200)",
+            code="periods",
+        )
+    whole = isinstance(periods, Integral) or (isinstance(periods, float) and periods.is_integer())
+    if isinstance(periods, bool) or not whole or periods < 1:
+        raise ModError(f"periods must be a positive whole number, not {periods!r:.40}", position, code="periods")
+    most = min(MOST_PERIODS, MOST_DERIVATIVES // max(len(setting.compiled.derived(Timing).kept), 1))
+    if periods > most:
+        raise ModError(f"a path of this model may have at most {most:,} periods", position, code="limit")
+    return int(periods)
+
+
+def _simulates(setting: Setting) -> bool:
+    """Whether the setting belongs to a perfect-foresight command, or to none."""
+    return setting.command is None or setting.command.kind == "perfect_foresight_solver"
+
+
+def _ends(setting: Setting) -> tuple[Array, SteadyState]:
+    """The values before the first period, and those after the last, which need not be a steady state."""
+    compiled = setting.compiled
+    # Dynare applies a closed form even without `steady`. In a file for perturbation, initval is just a guess.
+    if compiled.closed_form or setting.hook or not _simulates(setting):
+        last = steady_state(setting)
+    else:
+        last = _as_given(setting, setting.current)
+    first = _as_given(setting, setting.initial) if setting.terminal else last
+    return np.concatenate([first.endogenous, first.exogenous]), last
+
+
+def _as_given(setting: Setting, point: Point) -> SteadyState:
+    compiled = setting.compiled
+    values = compiled.values(point.endogenous, point.exogenous, setting.parameters)
+    if not point.solved:
+        compiled.derived(StaticModel).define_auxiliaries(values)
+    endogenous = np.array(values[: len(compiled.endogenous)], dtype=float)
+    return SteadyState(compiled, endogenous, point.exogenous, setting.parameters)
+
+
+def _first_guess(setting: Setting, first: Array, last: SteadyState, periods: int) -> Array:
+    """The terminal values in every period, after the initial conditions and with the file's shocks."""
+    compiled, timing = setting.compiled, setting.compiled.derived(Timing)
+    zero = timing.lags - 1
+    path = np.empty((timing.moving, timing.lags + periods + timing.leads))
+    path[:] = np.concatenate([last.endogenous, last.exogenous])[:, None]
+    path[:, : timing.lags] = first[:, None] if setting.history is None else 0
+    for (name, period), value in (setting.history or {}).items():
+        if zero + period >= 0:
+            path[compiled.slots[name], zero + period] = value
+    for shock in setting.shock_values:
+        slot = compiled.slots[shock.name]
+        if shock.last > periods:
+            raise ModError(
+                f"'{shock.name}' has a value for period {shock.last}, and the path ends in period {periods}",
+                shock.position,
+                hint=f"ask for at least {shock.last} periods",
+                code="shock-values",
+            )
+        if shock.first < 1 and (timing.dates[timing.slots == slot] < 0).any():
+            warn(
+                f"as in Dynare, the value of '{shock.name}' before period 1 does not reach {shock.name}(-1)",
+                shock.position,
+                hint="give it in a histval block",
+                code="shock-before-start",
+            )
+        span = path[slot, zero + max(shock.first, 1) : zero + max(shock.last, 0) + 1]
+        span[:] = span * shock.value if shock.multiply else shock.value
+    return path
+
+
+def _set_initial(compiled: Compiled, path: Array, initial: Any) -> None:
+    if not hasattr(initial, "items"):
+        raise ModError("initial takes a dict from names to values, such as {'k': 2.5}", code="initial-values")
+    timing, names = compiled.derived(Timing), compiled.variables + compiled.exogenous
+    lagged = {a.name for equation in compiled.equations for a in equation.arguments if a.lag < 0}
+    for name, value in initial.items():
+        if name not in names:
+            raise unknown_name(name, "variable", names)
+        if not (isinstance(value, Real) and abs(value) < 1e308):
+            raise ModError(f"the initial value of '{name}' is not a finite number", code="initial-values")
+        path[compiled.slots[name], : timing.lags] = value
+    if len(initial) and lagged.isdisjoint(initial.keys()):
+        raise ModError(
+            f"an initial value for {listing(initial.keys())} has no effect, since no equation has its lag",
+            hint=f"give one to any of: {listing(name for name in names if name in lagged)}" if lagged else "",
+            code="initial-values",
+        )
+
+
+def _wants_bounds(setting: Setting, asked: bool | None) -> bool:
+    tagged = [equation for equation in setting.compiled.equations if "mcp" in equation.tags]
+    if asked is not None or not tagged:
+        return bool(asked)
+    if setting.options.get("lmmcp") or not _simulates(setting) or setting.command is None:
+        return True
+    warn(
+        "as in Dynare, mcp tags have no effect without the option lmmcp",
+        tagged[0].position,
+        hint="write perfect_foresight_solver(lmmcp); to impose the bounds",
+        code="mcp-ignored",
+    )
+    return False
+
+
+def _wants_tangent(setting: Setting, asked: bool | None) -> bool:
+    if asked is not None or not setting.options.get("linear_approximation"):
+        return bool(asked)
+    timing = setting.compiled.derived(Timing)
+    if timing.lags and timing.leads:
+        return True
+    message = "as in Dynare, linear_approximation has no effect on a model without both leads and lags"
+    warn(message, setting.position, code="option-ignored")
+    return False
+
+
+def _tangent(setting: Setting, stack: Stack) -> Stack:
+    for equation in () if setting.options.get("nocheck") else setting.compiled.equations:
+        residual = equation.functions[0](*equation.pick(stack.constants))
+        if not abs(residual) <= setting.options.get("steady_tolf", TOLERANCE):
+            raise ModError(
+                "linear_approximation needs terminal values that are a steady state, "
+                f"and they leave {residual:.6g} in equation {equation.label}",
+                equation.position,
+                hint="put 'steady;' after the last initval or endval block",
+                code="not-a-steady-state",
+            )
+    return stack.tangent()
+
+
+def _follow_news(setting: Setting, stack: Stack, path: Array, news: list[News]) -> float:
+    """Solve `path` in place, anew from each period in which something is learnt. Gives the largest residual."""
+    compiled, zero = setting.compiled, stack.timing.lags - 1
+    tolerance = min(setting.options.get("tolf", _LOOSEST_TOLERANCE), _LOOSEST_TOLERANCE)
+    solver = Solver(stack, tolerance, int(min(max(setting.options.get("maxit", 0), 100), MOST_ITERATIONS)))
+    ordered = sorted(news, key=lambda item: item.learnt)
+    dated = {1: []} | {learnt: list(items) for learnt, items in groupby(ordered, lambda item: item.learnt)}
+    largest = 0.0
+    for learnt, items in dated.items():
+        for item in items:
+            path[compiled.slots[item.name], zero + item.period] = item.value
+        ahead = path[:, learnt - 1 :]
+        outcome = solver.solve(ahead, () if setting.options.get("no_homotopy") else _bases(setting, stack))
+        if outcome.singular or not outcome.solved:
+            from modcompiler.runtime.diagnosis_foresight import explain_path
+
+            raise explain_path(setting, stack, outcome, ahead, learnt)
+        ahead[:] = outcome.path
+        largest = max(largest, float(np.abs(outcome.state.residuals).max()))
+    return largest
+
+
+def _bases(setting: Setting, stack: Stack) -> Iterator[Array]:
+    """Where a homotopy may start: the terminal values and, if they are not one, a steady state."""
+    size = stack.timing.size
+    terminal = np.array(stack.constants[: stack.timing.moving], dtype=float)
+    yield terminal
+    other = terminal.copy()
+    try:
+        other[:size] = steady_state(setting, explain=False).endogenous
+    except ModError:
+        other[:size][terminal[:size] == 0] = 1
+    if not np.allclose(other, terminal):
+        yield other
