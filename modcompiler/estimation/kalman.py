@@ -1,0 +1,199 @@
+"""The Kalman filter's log densities, compiled for the inner loop of estimation.
+
+The filter works on x = (observed variables, states). The covariance of x is reduced one observed variable at a
+time, which is an L D L' factorization of its first columns and so copes with missing values, correlated
+measurement errors and singular forecasts alike (Durbin and Koopman, 2012, section 6.4).
+
+Once no value is missing, the change of the covariance from one period to the next has low rank. From then on
+only that change is carried forward (the Chandrasekhar recursions of Morf, Sidhu and Kailath, 1974), as rank-one
+updates of the factorization (Gill, Golub, Murray and Saunders, 1974). When it has vanished, the gain is constant.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+
+from modcompiler.runtime.compiled import Array
+
+NEGLIGIBLE = 1e-13
+"""A change of covariance below this, as a share of the variances themselves, is taken for rounding error."""
+CONTRADICTION = 1e-3
+"""An exactly predicted observation may miss by this share of its variable's deviation, as rounded data do."""
+
+_LOG_TWO_PI = math.log(2 * math.pi)
+# Sums may be reordered, but NaN marks a missing value and must keep its meaning.
+_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+
+
+def _compiled(function: Callable[..., Any]) -> Any:
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # No folder for the cache can be written.
+        return numba.njit(**_OPTIONS)(function)
+
+
+def zero_variance(largest: float, tolerance: float) -> float:
+    """Up to where a forecast variance counts as zero, given the largest that its variable has had."""
+    return max(min(tolerance, tolerance * largest), 1e-14 * largest)
+
+
+_zero_variance = _compiled(zero_variance)
+
+
+@_compiled
+def _low_rank(change: Array, sizes: Array, vectors: Array, weights: Array) -> int:
+    """Write `change` as a sum of weight * vector * vector', and return the count; -1 if that takes too many."""
+    n = len(change)
+    for rank in range(len(weights) + 1):
+        pivot, diagonal, anywhere = 0, 0.0, 0.0
+        for i in range(n):
+            if abs(change[i, i]) * sizes[i] * sizes[i] > diagonal:
+                pivot, diagonal = i, abs(change[i, i]) * sizes[i] * sizes[i]
+        if diagonal <= NEGLIGIBLE:
+            for i in range(n):
+                for j in range(i):
+                    anywhere = max(anywhere, abs(change[i, j]) * sizes[i] * sizes[j])
+            return rank if anywhere <= 2 * NEGLIGIBLE else -1
+        if rank == len(weights):
+            break
+        weights[rank] = change[pivot, pivot]
+        for i in range(n):
+            vectors[rank, i] = change[pivot, i] / weights[rank]
+            if abs(change[pivot, i]) * sizes[pivot] * sizes[i] > 100 * diagonal:
+                return -1
+        for i in range(n):
+            factor = weights[rank] * vectors[rank, i]
+            for j in range(n):
+                change[i, j] -= factor * vectors[rank, j]
+    return -1
+
+
+@_compiled
+def _update_factors(columns: Array, variances: Array, vector: Array, weight: float) -> float:
+    """Add weight * vector * vector' to the covariance. `vector` and the new weight are left as the states' part."""
+    for i in range(len(variances)):
+        entry, before = vector[i], variances[i]
+        variances[i] = before + weight * entry * entry
+        share = weight / variances[i]
+        weight, step = share * before, share * entry
+        if not variances[i] > 1e-4 * before:
+            return np.nan  # Cancellation would cost digits that these recursions never win back.
+        for k in range(len(vector)):
+            vector[k] -= entry * columns[i, k]
+            columns[i, k] += step * vector[k]
+    return weight
+
+
+@_compiled
+def log_densities(
+    data: Array, onward: Array, noise: Array, mean: Array, covariance: Array, tolerance: float, low_rank: bool, out: Array
+) -> int:
+    """Fill `out` with each period's log density given the earlier ones.
+
+    `data` is (periods, observed), NaN where missing. x = onward' states(-1) + noise with covariance `noise`;
+    `mean` and `covariance` are those of x in the first period. Returns -1 on success, -2 if it must be run again
+    without `low_rank`, and else the flat index in `data` of an observation that has probability zero.
+    """
+    periods, p = data.shape
+    n, m = onward.shape
+    x, joint, filtered = mean.copy(), covariance.copy(), np.zeros((n, n))
+    columns, variances, largest = np.zeros((p, m)), np.zeros(p), np.zeros(p)
+    state, sizes, change, half = np.zeros(n), np.zeros(n), np.zeros((n, n)), np.zeros((n, m))
+    backward = onward.T.copy()
+    most = min(n, p + 2)
+    vectors, moved, weights = np.zeros((most, n)), np.zeros((most, m)), np.zeros(most)
+    rank, regular_periods, attempt, log_determinant = -1, 0, 0, 0.0
+    for t in range(periods):
+        for i in range(p):
+            if np.isnan(data[t, i]):
+                attempt = t + 1
+
+    for t in range(periods):
+        if rank < 0:
+            regular_periods += 1
+            for i in range(p):
+                largest[i] = max(largest[i], joint[i, i])
+            for i in range(p):
+                variances[i] = joint[i, i]
+                if np.isnan(data[t, i]) or variances[i] <= _zero_variance(largest[i], tolerance):
+                    variances[i], regular_periods = 0.0, 0
+                    continue
+                for k in range(m):
+                    columns[i, k] = joint[i, k] / variances[i]
+                for j in range(i + 1, m):
+                    factor = joint[i, j]
+                    for k in range(m):
+                        joint[j, k] -= factor * columns[i, k]
+        elif rank > 0:
+            np.dot(vectors[:rank], onward, moved[:rank])
+            for sign in (1.0, -1.0):  # Gains first, so that no variance passes through zero on the way.
+                for j in range(rank):
+                    if sign * weights[j] > 0:
+                        weights[j] = _update_factors(columns, variances, moved[j], weights[j])
+                        if np.isnan(weights[j]):
+                            return -2
+        if rank != 0:
+            log_determinant = 0.0
+            for i in range(p):
+                if variances[i] > 0:
+                    log_determinant += _LOG_TWO_PI + math.log(variances[i])
+                if rank > 0 and variances[i] <= _zero_variance(largest[i], tolerance):
+                    return -2
+
+        squares = 0.0
+        for i in range(p):
+            error = data[t, i] - x[i]
+            if variances[i] > 0:
+                squares += error * error / variances[i]
+                for k in range(m):
+                    x[k] += error * columns[i, k]
+            elif abs(error) > CONTRADICTION * math.sqrt(largest[i]) + 1e-9:
+                return t * p + i
+        out[t] = -0.5 * (log_determinant + squares)
+        for i in range(n):
+            state[i] = x[p + i]
+        np.dot(backward, state, x)
+
+        if rank > 0:
+            for j in range(rank):
+                for i in range(n):
+                    vectors[j, i] = moved[j, p + i]
+            if t >= attempt:
+                # The parts of the change die out at different speeds, so its rank falls.
+                attempt = t + 12
+                for i in range(n):
+                    for k in range(n):
+                        change[i, k] = 0.0
+                    for j in range(rank):
+                        for k in range(n):
+                            change[i, k] += weights[j] * vectors[j, i] * vectors[j, k]
+                fewer, fewer_weights = np.zeros((rank - 1, n)), np.zeros(rank - 1)
+                count = _low_rank(change, sizes, fewer, fewer_weights)
+                if count >= 0:
+                    rank = count
+                    for j in range(rank):
+                        weights[j] = fewer_weights[j]
+                        for i in range(n):
+                            vectors[j, i] = fewer[j, i]
+        elif rank < 0:
+            for i in range(n):
+                for k in range(n):
+                    value = 0.5 * (joint[p + i, p + k] + joint[p + k, p + i])
+                    change[i, k] = value - filtered[i, k]
+                    filtered[i, k] = value
+            np.dot(filtered, onward, half)
+            np.dot(backward, half, joint)
+            for j in range(m):
+                for k in range(m):
+                    joint[j, k] += noise[j, k]
+            if low_rank and regular_periods >= 3 and t >= attempt:
+                attempt = t + 1 + regular_periods // 8
+                for i in range(n):
+                    sizes[i] = 1 / math.sqrt(max(joint[p + i, p + i], filtered[i, i], 1e-14 * largest[0]))
+                rank = _low_rank(change, sizes, vectors, weights)
+    return -1
