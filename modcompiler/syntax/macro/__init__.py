@@ -1,0 +1,1 @@
+"""The macro language: @#directives and @{expressions}, expanded to plain text."""

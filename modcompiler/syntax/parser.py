@@ -1,0 +1,41 @@
+"""The way in to the syntax layer: a file, some statements or a formula, to its tree."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+
+from modcompiler.errors import Findings, Position
+from modcompiler.syntax import tree
+from modcompiler.syntax.macro.expander import expand
+from modcompiler.syntax.scanner import Scanner
+from modcompiler.syntax.sentences import Sentence
+from modcompiler.syntax.source import Fragment, Reader, SourceFile
+from modcompiler.syntax.statements import read_statements
+
+
+def parse_file(
+    path: str | os.PathLike[str], defines: Mapping[str, object] | None, findings: Findings
+) -> tree.File:
+    """Read, expand and parse a model file.
+
+    A mistake goes to `findings`, and reading goes on at the next statement or equation; the tree then lacks
+    what could not be read. Errors after which nothing can be trusted (in macros, or past a limit) are raised.
+    """
+    reader = Reader()
+    source = expand(reader.read(os.fspath(path)), defines or {}, reader, findings)
+    return tree.File(os.fspath(path), read_statements(source, findings), reader.reads)
+
+
+def parse_text(text: str, findings: Findings) -> tuple[tree.Statement, ...]:
+    """The statements in `text`, which has no macros."""
+    return read_statements(SourceFile("<text>", text), findings)
+
+
+def parse_expression(text: str, position: Position | None = None) -> tree.Expression:
+    """One formula, without a semicolon. `position` is where `text` starts in the user's file."""
+    findings = Findings()
+    source = Fragment(text, position) if position else SourceFile("<text>", text)
+    sentence = Sentence(Scanner(source, findings), "expression")
+    findings.raise_errors()
+    return sentence.node
