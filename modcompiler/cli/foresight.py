@@ -29,7 +29,9 @@ def perfect_foresight_solver(setting: Setting, context: Context) -> Result:
         from modcompiler.report.plots import plot_paths
 
         lines = {"path": path.variables}
-        return plot_paths("Perfect foresight", path.periods, compiled.variables, lines, labels=compiled.labels)
+        return plot_paths(
+            "Perfect foresight", path.periods, compiled.variables, lines, labels=compiled.labels
+        )
 
     note = f"A perfect-foresight path was found. Its largest residual is {path.residual:.1e}."
     return Result("perfect_foresight_solver", tables, [Plot("path", draw)], [note])

@@ -99,7 +99,9 @@ def _periods(setting: Setting, given: Any) -> int:
         )
     whole = isinstance(periods, Integral) or (isinstance(periods, float) and periods.is_integer())
     if isinstance(periods, bool) or not whole or periods < 1:
-        raise ModError(f"periods must be a positive whole number, not {periods!r:.40}", position, code="periods")
+        raise ModError(
+            f"periods must be a positive whole number, not {periods!r:.40}", position, code="periods"
+        )
     most = min(MOST_PERIODS, MOST_DERIVATIVES // max(len(setting.compiled.derived(Timing).kept), 1))
     if periods > most:
         raise ModError(f"a path of this model may have at most {most:,} periods", position, code="limit")

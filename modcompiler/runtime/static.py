@@ -86,7 +86,9 @@ class StaticModel:
         spread[size:] = 0.1 + 0.8 * spread[size:]
         values = [*spread]
         for formula in self.compiled.constants.values():
-            values.append(np.asarray(formula.function(*[values[self.compiled.slots[n]] for n in formula.names])))
+            values.append(
+                np.asarray(formula.function(*[values[self.compiled.slots[n]] for n in formula.names]))
+            )
         return values
 
     def cancelled(self, row: int) -> set[int]:

@@ -9,7 +9,8 @@ import numpy as np
 
 from modcompiler.errors import ModError, listing, unknown_name
 from modcompiler.runtime.compiled import Array, Compiled, picker
-from modcompiler.runtime.setting import Point, Setting, SteadyState
+from modcompiler.runtime.points import SolvedPoint
+from modcompiler.runtime.setting import Setting, SteadyState
 from modcompiler.runtime.static import StaticModel
 
 if TYPE_CHECKING:
@@ -33,18 +34,18 @@ def steady_state(
     if compiled.closed_form or setting.hook:
         with np.errstate(all="ignore"):
             steady = _closed_form(setting, parameters)
-            _verify(setting, steady, explain)
+            _verify(setting, parameters, steady, explain)
         return steady
-    origin = _origin(point)
-    if guess is None and origin and np.array_equal(origin.parameters, parameters, equal_nan=True):
-        return point.solve(explain)  # type: ignore[attr-defined, unused-ignore]
+    solved = point if isinstance(point, SolvedPoint) else None
+    if guess is None and solved and np.array_equal(solved.origin.parameters, parameters, equal_nan=True):
+        return solved.solve(explain)
     with np.errstate(all="ignore"):
         if guess is not None:
             try:
                 return _search(setting, guess, point.exogenous, parameters, explain=False)
             except ModError:
                 pass  # The file's own guess may do better, and its failure is the one to report.
-        start = _start(point, explain)
+        start = solved.solve(explain).endogenous if solved else point.endogenous
         if setting.blocks.get("homotopy"):
             start = _follow_homotopy(setting, start, parameters, explain)
         return _search(setting, start, point.exogenous, parameters, explain)
@@ -71,15 +72,6 @@ def static_residuals(setting: Setting) -> Array:
         return model.simplified_residuals(values)
 
 
-def _origin(point: Point) -> Setting | None:
-    """The setting of the `steady` command that gave this point."""
-    return getattr(point, "origin", None)
-
-
-def _start(point: Point, explain: bool) -> Array:
-    return point.solve(explain).endogenous if _origin(point) else point.endogenous  # type: ignore[attr-defined, unused-ignore]
-
-
 class _ClosedForm:
     """Where steady_state_model's arguments come from and its results go."""
 
@@ -88,7 +80,6 @@ class _ClosedForm:
         reads = [compiled.slots[name] for name in compiled.closed_form.names]
         self.function, self.pick = compiled.closed_form.function, picker(reads)
         self.slots = np.array([compiled.slots[name] for name in compiled.closed_form_sets], dtype=np.intp)
-        self.reads_constants = max(reads, default=0) >= len(compiled.names) - len(compiled.constants)
 
 
 def _closed_form(setting: Setting, parameters: Array) -> SteadyState:
@@ -97,15 +88,14 @@ def _closed_form(setting: Setting, parameters: Array) -> SteadyState:
     first_parameter = size + len(point.exogenous)
     # A closed form replaces what it sets, so an earlier `steady` has nothing to add to the file's own guess.
     guess = point
-    while origin := _origin(guess):
-        guess = origin.current
+    while isinstance(guess, SolvedPoint):
+        guess = guess.origin.current
     flat = np.concatenate([guess.endogenous, point.exogenous, parameters])
     if setting.hook:
         _apply_hook(setting, flat)
     else:
         form = compiled.derived(_ClosedForm)
-        known = compiled.values(flat, (), ()) if form.reads_constants else flat
-        flat[form.slots] = list(form.function(*form.pick(known)).values())
+        flat[form.slots] = list(form.function(*form.pick(flat)).values())
     steady = SteadyState(compiled, flat[:size], point.exogenous, flat[first_parameter:])
     if size > len(compiled.variables):
         compiled.derived(StaticModel).define_auxiliaries(steady.values)
@@ -141,7 +131,7 @@ def _tolerance(setting: Setting) -> float:
     return float(setting.options.get("steady_tolf", TOLERANCE))
 
 
-def _verify(setting: Setting, steady: SteadyState, explain: bool) -> None:
+def _verify(setting: Setting, parameters: Array, steady: SteadyState, explain: bool) -> None:
     model, values = setting.compiled.derived(StaticModel), steady.values
     finite = np.isfinite(steady.endogenous).all()
     if finite and setting.options.get("nocheck"):
@@ -155,7 +145,7 @@ def _verify(setting: Setting, steady: SteadyState, explain: bool) -> None:
                 raise ModError(message, setting.position, code="steady-state-wrong")
             from modcompiler.runtime.diagnosis_steady import explain_closed_form
 
-            raise explain_closed_form(setting, steady, failing)
+            raise explain_closed_form(setting, parameters, steady, failing)
     _verify_dynamic(setting, values)
 
 
@@ -223,7 +213,9 @@ def require_parameters(setting: Setting, values: list[Any]) -> None:
         raise missing_error(compiled, missing)
 
 
-def _search(setting: Setting, start: Array, exogenous: Array, parameters: Array, explain: bool) -> SteadyState:
+def _search(
+    setting: Setting, start: Array, exogenous: Array, parameters: Array, explain: bool
+) -> SteadyState:
     compiled = setting.compiled
     model = compiled.derived(StaticModel)
     values = compiled.values(np.asarray(start, dtype=float), exogenous, parameters)
@@ -233,9 +225,13 @@ def _search(setting: Setting, start: Array, exogenous: Array, parameters: Array,
         from modcompiler.runtime.steady_search import search
 
         require_parameters(setting, values)
-        failure = search(model, values, _tolerance(setting), thorough=explain)
-        if failure:
+        solved, failure = search(model, values, _tolerance(setting), thorough=explain)
+        if failure and not solved:
             raise _no_steady_state(setting, failure, explain)
+        if failure and explain:
+            from modcompiler.runtime.diagnosis_steady import warn_of_restart
+
+            warn_of_restart(setting, failure.block, failure.start)
     _verify_dynamic(setting, values)
     return SteadyState(compiled, np.array(values[: model.size], dtype=float), exogenous, parameters)
 

@@ -23,6 +23,7 @@ from modcompiler.runtime.static import Block, StaticModel
 _RESTARTS = 30
 _LARGE = 150
 """A block with more unknowns gets fewer attempts, since each is slow and a blind guess is hopeless."""
+_LARGEST_WHOLE = 1500
 
 _Method = Callable[[System, Iterate], Iterate]
 _IN_LOGS: _Method = partial(damped_newton, logs=True)
@@ -37,25 +38,31 @@ class Failure(NamedTuple):
     nearest: list[Any]
 
 
-def search(model: StaticModel, values: list[Any], tolerance: float, thorough: bool) -> Failure | None:
-    """Move the endogenous variables in `values` to a steady state. Only a `thorough` search restarts from
-    other guesses when the given one is usable."""
+def search(
+    model: StaticModel, values: list[Any], tolerance: float, thorough: bool
+) -> tuple[bool, Failure | None]:
+    """Move the endogenous variables in `values` to a steady state. Gives whether that worked, and the failure
+    from the given guess if other guesses had to be tried.
+
+    Only a `thorough` search tries other guesses when the given one is usable.
+    """
     guess = list(values)
     if model.compiled.linear and _linear_step(model.whole, values, tolerance):
-        return None
+        return True, None
     failure = _by_blocks(model, values, tolerance, restarts=False)
     if failure is None:
-        return None
+        return True, None
     # With a unit root, a block may leave free what a later one needs at a certain value.
-    starts = [list(values), list(guess)] if len(model.blocks) > 1 else []
+    starts = [list(values), list(guess)] if len(model.blocks) > 1 and model.size <= _LARGEST_WHOLE else []
     for start in starts if thorough else starts[:1]:
         if _solve(model.whole, start, tolerance, _METHODS[: 2 if model.size < _LARGE else 1], restarts=False):
             values[:] = start
-            return None
+            return True, None
     if not thorough and _system(failure.block, list(failure.start), tolerance)[1].finite:
-        return failure
+        return False, failure
     values[:] = guess
-    return _by_blocks(model, values, tolerance, restarts=True)
+    last = _by_blocks(model, values, tolerance, restarts=True)
+    return last is None, last or failure
 
 
 def _system(block: Block, values: list[Any], tolerance: float) -> tuple[System, Iterate]:
