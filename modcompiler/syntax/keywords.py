@@ -30,14 +30,14 @@ BLOCKS = frozenset(BLOCK_RULES) | _words(
 FILE_COMMANDS = _words("dynasave dynatype load_params_and_steady_state save_params_and_steady_state")
 """What stands in their brackets is a file name, not an option."""
 
-FREE_COMMANDS = _words("planner_objective model_comparison sigma_e")
+FREE_COMMANDS = _words("bvar_density bvar_forecast bvar_irf model_comparison planner_objective sigma_e")
 """Commands of a shape of their own, kept as text."""
 
 COMMANDS = (
     FILE_COMMANDS
     | FREE_COMMANDS
     | _words(
-        """bvar_density bvar_forecast bvar_irf calib calib_smoother change_type check compilation_setup
+        """calib calib_smoother change_type check compilation_setup
         conditional_forecast data det_cond_forecast discretionary_policy dsample dynare_sensitivity estimation
         evaluate_planner_objective extended_path external_function forecast gmm_estimation histval_file
         identification initial_condition_decomposition initval_file markov_switching method_of_moments

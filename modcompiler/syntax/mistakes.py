@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 
 from modcompiler.errors import ModError
@@ -11,6 +12,7 @@ from modcompiler.syntax.scanner import CLOSERS, OPENERS, Token
 _OPERAND_ENDS = ("NAME", "NUMBER", ")")
 _OPERAND_STARTS = ("NAME", "NUMBER", "(")
 _OPERATORS = ("+", "-", "*", "/", "^", "=", "<", ">", "<=", ">=", "==", "!=")
+_UNSUPPORTED_OPERATORS = ("adl", "var_expectation", "pac_expectation")
 _SHAPES = {
     "declaration": "a declaration reads: var y $tex$ (long_name='Output') c k;",
     "assignment": "an assignment reads: name = expression;",
@@ -69,14 +71,9 @@ def explain(tokens: Sequence[Token], rule: str) -> ModError:
     """The error for a sentence whose last token does not fit."""
     token = tokens[-1]
     before = tokens[-2] if len(tokens) > 1 else token
-    for earlier, opener in zip(tokens, tokens[1:], strict=False):
-        if earlier.text.lower() in ("adl", "var_expectation", "pac_expectation") and opener.kind == "(":
-            hint = "write the terms out in the equation"
-            return ModError(
-                f"{earlier.text}() is not supported", earlier.position, hint=hint, code="unsupported"
-            )
     return (
-        _foreign(token, before)
+        _unsupported(tokens)
+        or _foreign(token, before)
         or _unbalanced(tokens)
         or (
             _in_expression(tokens)
@@ -101,6 +98,21 @@ def _short(token: Token) -> str:
     return token.text if len(token.text) <= 40 else token.text[:37] + "..."
 
 
+def _unsupported(tokens: Sequence[Token]) -> ModError | None:
+    """Valid Dynare that the grammar leaves out."""
+    place = tokens[-1]
+    ahead = place.scanner.text[place.start : place.start + 3]
+    if operators := [token for token in tokens[:-1] if token.text.lower() in _UNSUPPORTED_OPERATORS]:
+        place, what, hint = operators[0], f"{operators[0].text}() is", "write the terms out in the equation"
+    elif ahead == "_|_" or place.text == "\u27c2":
+        what, hint = "complementarity conditions are", "write the bound with max() or min()"
+    elif re.fullmatch(r"\|[exp]\W", ahead):
+        what, hint = "declarations inside equations are", "declare the name with var, varexo or parameters"
+    else:
+        return None
+    return ModError(f"{what} not supported", place.position, hint=hint, code="unsupported")
+
+
 def _foreign(token: Token, before: Token) -> ModError | None:
     """Notation from MATLAB, Python or LaTeX."""
     ahead = token.scanner.text[token.start : token.start + 3]
@@ -113,6 +125,9 @@ def _foreign(token: Token, before: Token) -> ModError | None:
     if token.kind == "#":
         hint = "start a comment with // or %"
         return _syntax("# can only start a local definition in the model block", token, hint)
+    if token.kind == "[" and token.position.text.startswith("@{", token.position.column - 1):
+        hint = "since Dynare 4.6, [1:4] is an array that holds an array: write 1:4 to loop over numbers"
+        return _syntax("this macro gives an array where a single value is needed", token, hint)
     if token.kind not in ("OTHER", "'", '"'):
         return None
     if token.text in "'\"$":

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 
-from modcompiler.errors import ModError
 from modcompiler.syntax.characters import LOOKALIKES, character_error
 from modcompiler.syntax.scanner import Scanner, Token
 from modcompiler.syntax.tree import Native
@@ -29,7 +28,8 @@ def read_native(scanner: Scanner, stop: int | None = None) -> list[Native]:
     text, start = scanner.text, scanner.offset
     stop = len(text) if stop is None else stop
     is_helper = _HELPER.match(text, start)
-    lines, pieces = [], []
+    lines: list[Native] = []
+    pieces: list[str] = []
     for piece in _PIECE.finditer(text, start, stop):
         kind = piece.lastgroup
         if kind in ("stop", "comment"):
@@ -54,9 +54,8 @@ def read_verbatim(scanner: Scanner, keyword: Token) -> list[Native]:
     end = _VERBATIM_END.search(scanner.text, scanner.offset)
     stop = end.start() if end else len(scanner.text)
     if not end:
-        scanner.findings.add(
-            ModError("the verbatim block has no end", keyword.position, hint="add end;", code="missing-end")
-        )
+        message = "the verbatim block has no end, so the rest of the file is taken as MATLAB"
+        scanner.findings.warn(message, keyword.position, hint="add end;", code="missing-end")
     lines: list[Native] = []
     commented = 0
     while scanner.offset < stop:

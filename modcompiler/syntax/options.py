@@ -106,7 +106,7 @@ class _Values:
     def _range(self, tokens: Sequence[Token]) -> list[float] | None:
         parts = [_number(part.strip()) for part in written(tokens).split(":", 3)]
         numbers = [part for part in parts if part is not None]
-        if len(parts) not in (2, 3) or len(numbers) < len(parts):
+        if len(parts) not in (2, 3) or len(numbers) < len(parts) or not all(map(math.isfinite, numbers)):
             return None
         first, step, last = numbers if len(numbers) == 3 else (numbers[0], 1, numbers[1])
         steps = (last - first) / step if step else math.inf

@@ -144,7 +144,7 @@ class Assignment(Statement):
 
 @dataclass(frozen=True)
 class Equation(Node):
-    """`left = right;`, with `right` None where there is no equals sign. [static] is the tag {"static": ""}."""
+    """`left = right;`, with `right` None if there is no equals sign. [static] is the tag {"static": ""}."""
 
     left: Expression
     right: Expression | None
@@ -225,7 +225,7 @@ class Command(Statement):
 class Native(Statement):
     """One line that Dynare would hand to MATLAB (a verbatim block gives one for each of its lines).
 
-    Continuation lines are joined and comments are gone. It may hold several MATLAB statements, or part of one.
+    Continuation lines are joined and comments are gone. It may hold several statements, or part of one.
     """
 
     text: str

@@ -27,7 +27,7 @@ from modcompiler.syntax.macro.values import (
 )
 
 MAX_STEPS = 1_000_000
-"""Work for all of a model's macros. A piece of text, an operation and a turn of a loop are about a step each."""
+"""Work for all of a model's macros. A piece of text, an operand and a turn of a loop are a step or two."""
 
 Names = dict[str, Value]
 _CONSTANTS: Names = {"true": Boolean.TRUE, "false": Boolean.FALSE, "inf": math.inf, "nan": math.nan}

@@ -22,15 +22,25 @@ from modcompiler.syntax.macro.values import (
     type_of,
 )
 
-_ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": math.pow}
+_ORDER: dict[str, Callable[[Any, Any], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_ARITHMETIC: dict[str, Callable[[float, float], float]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": lambda x, y: x / y if y else x * math.copysign(math.inf, y),
+    "^": math.pow,
+}
 _OF_REALS: dict[str, Callable[..., float]] = {
-    **{
-        name: getattr(math, name)
-        for name in "exp log10 sin cos tan asin acos atan sqrt cbrt floor ceil trunc erf erfc gamma lgamma".split()  # noqa: SIM905
-    },
-    "log": lambda x: math.log(x),
-    "ln": lambda x: math.log(x),
+    **{name: getattr(math, name) for name in ("exp", "sin", "cos", "tan", "asin", "acos", "atan", "sqrt")},
+    **{name: getattr(math, name) for name in ("cbrt", "floor", "ceil", "trunc", "erf", "erfc", "gamma")},
+    "lgamma": math.lgamma,
+    **dict.fromkeys(("log", "ln"), lambda x: math.log(x) if x else -math.inf),
+    "log10": lambda x: math.log10(x) if x else -math.inf,
     "abs": abs,
     "max": lambda x, y: max(x, y),
     "min": lambda x, y: min(x, y),
@@ -47,10 +57,10 @@ FUNCTIONS = frozenset({*_OF_REALS, *_TYPE_TESTS, "length", "empty", "isempty", "
 
 
 def _real(function: Callable[..., float], arguments: Sequence[float], shown: str) -> float:
-    """`shown` is how the call is written, with {} for each argument."""
+    """`shown` is how the call is written, with {} for each argument. As in Dynare, 1/0 is infinity."""
     try:
         result = float(function(*arguments))
-        if math.isinf(result) and all(map(math.isfinite, arguments)):
+        if math.isinf(result) and all(map(math.isfinite, arguments)) and all(arguments):
             raise OverflowError
     except OverflowError:
         text = shown.format(*map(as_text, arguments))

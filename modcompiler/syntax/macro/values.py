@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -113,8 +114,9 @@ def from_python(value: object, depth: int = 0) -> Value:
         value = value.tolist()
     if isinstance(value, bool):
         return boolean(value)
-    if isinstance(value, numbers.Real) and not abs(value) > 1e308:
-        return float(value)
+    if isinstance(value, numbers.Real):
+        with suppress(OverflowError):
+            return float(value)
     if isinstance(value, str | os.PathLike):
         return str(value)
     if isinstance(value, list | tuple | range) and depth <= MAX_NESTING:
