@@ -10,6 +10,7 @@ from modcompiler.errors import ModError
 from modcompiler.runtime.compiled import Array
 
 GRID = 512
+_FINE_GRID = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,18 @@ class Filter:
                 code="bad-argument",
             )
         return frequencies[weights > 0], weights[weights > 0]
+
+    def lag_weights(self) -> tuple[Array, int | None]:
+        """The weights that sum autocovariances into the filtered variance, and the last lag that counts.
+
+        The weights repeat with the length of the array. A band's never die out, which gives None.
+        """
+        grid = self.grid if self.band else _FINE_GRID
+        self.quadrature()
+        weights = np.fft.irfft(self.gain(2 * np.pi * np.arange(grid // 2 + 1) / grid) ** 2, grid)
+        return weights, None if self.band else int(
+            np.flatnonzero(abs(weights[: grid // 2]) > 1e-15 * weights[0])[-1]
+        )
 
     @property
     def label(self) -> str:

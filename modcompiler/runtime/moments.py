@@ -29,7 +29,7 @@ class Theoretical:
     @cached_property
     def _linear(self) -> Plain | Filtered:
         if self._through:
-            return Filtered(self._rule, self._rows, self._through)
+            return Filtered(self._rule, self._rows, self._through, *self._through.quadrature())
         return Plain(self._rule, self._rows)
 
     @cached_property

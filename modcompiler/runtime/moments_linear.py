@@ -66,9 +66,11 @@ class Plain(_StateSpace):
 class Filtered(_StateSpace):
     """Filtered moments, from the spectrum (Uhlig, 1999), one frequency at a time."""
 
-    def __init__(self, rule: Rule, rows: Indices, through: Filter) -> None:
+    def __init__(
+        self, rule: Rule, rows: Indices, through: Filter | None, frequencies: Array, weights: Array
+    ) -> None:
         super().__init__(rule, rows, through)
-        self._frequencies, self._weights = through.quadrature()
+        self._frequencies, self._weights = frequencies, weights
 
     def _transfers(self) -> Iterator[Array]:
         """At each frequency, the weighted transfer function's real and imaginary parts side by side."""
@@ -94,6 +96,9 @@ class Filtered(_StateSpace):
             by_shock += transfer**2
         return np.array(by_frequency), np.add(*np.hsplit(by_shock, 2))
 
+    def by_frequency(self) -> Array:
+        return self._spectra[0]
+
     def covariance(self) -> Array:
         total = np.zeros((len(self.d), len(self.d)))
         for transfer in self._transfers():
@@ -105,6 +110,17 @@ class Filtered(_StateSpace):
 
     def by_shock(self) -> Array:
         return self._spectra[1]
+
+
+def spectral_density(rule: Rule, rows: Indices, through: Filter | None, frequencies: Array) -> Array:
+    """Each variable's first-order spectrum, (frequencies, rows). Over the circle it integrates to the variance."""
+    weights = (through.gain(frequencies) ** 2 if through else np.ones(len(frequencies))) / (2 * np.pi)
+    density = np.zeros((len(frequencies), len(rows)))
+    passed = weights > 0
+    filtered = Filtered(rule, rows, through, frequencies[passed], weights[passed])
+    if passed.any():
+        density[passed] = filtered.by_frequency()
+    return np.where(filtered.valid, density, np.nan)
 
 
 def forecast_variances(rule: Rule, rows: Indices, horizons: Sequence[int]) -> Array:

@@ -98,7 +98,7 @@ class Solution:
         size: float | None = None,
         generalized: bool = False,
         initial: Any = None,
-        draws: int = 1000,
+        draws: int = 200,
         pruning: bool = True,
         seed: Any = 0,
     ) -> pd.DataFrame:

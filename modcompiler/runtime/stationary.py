@@ -1,4 +1,4 @@
-"""The part of a first-order rule that is left when its unit roots are set aside."""
+"""The part of a decision rule that is left when its unit roots are set aside."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import schur
+from scipy.linalg import block_diag, null_space, schur
 
 from modcompiler.runtime.compiled import Array
+from modcompiler.runtime.lyapunov import along_axes
 from modcompiler.runtime.rule import Rule
 
 Mask = NDArray[np.bool_]
@@ -47,9 +48,73 @@ def split_unit_roots(rule: Rule, harmless: Callable[[float], bool] | None = None
     return Split(trends, basis[:, count:], negligible(rule.transition @ trends, rule.transition))
 
 
+@dataclass(frozen=True)
+class Reduced:
+    """A rule whose states have no unit root. Its last rows are the variables of the rule that it came from."""
+
+    rule: Rule
+    basis: Array
+    """The original states that its own states stand for."""
+    valid: Mask
+    """Which of those variables it describes."""
+    lost: Mask
+    """Which of them it fails to describe although they are stationary at first order."""
+
+    @property
+    def offset(self) -> int:
+        return len(self.rule.levels) - len(self.valid)
+
+
+def reduce_to_stationary(rule: Rule) -> Reduced:
+    """Drop the unit roots, and every direction of the states that they move through terms of any order."""
+    split = split_unit_roots(rule)
+    if not split.trends.size:
+        return Reduced(rule, split.rest, split.stationary, ~split.stationary)
+    count = len(rule.states)
+    terms = [term for term in (rule.first, rule.second, rule.third, rule.risk_slope) if term is not None]
+
+    def effect(term: Array, directions: Array) -> Array:
+        return along_axes([None, directions.T], term[:, :count]).reshape(len(term), -1)
+
+    moved = split.trends
+    while moved.shape[1] < count:
+        leaks = []
+        for term in terms:
+            leak = effect(term[rule.states], moved)
+            leak = leak - moved @ (moved.T @ leak)
+            gross = _largest(term[rule.states])
+            leaks.append(
+                leak[:, (abs(leak) > _rounding(gross + abs(moved @ moved.T) @ gross)[:, None]).any(0)]
+            )
+        if not any(leak.size for leak in leaks):
+            break
+        directions, sizes, _ = np.linalg.svd(np.hstack(leaks), full_matrices=False)
+        moved = np.linalg.qr(np.hstack([moved, directions[:, sizes > 1e-4 * sizes[0]]]))[0]
+    valid = np.all([negligible(effect(term, moved), term) for term in terms], axis=0)
+
+    rest = null_space(moved.T)
+    inputs = block_diag(rest, np.eye(len(rule.covariance))).T
+
+    def reduced(term: Array) -> Array:
+        term = along_axes([None] + [inputs] * (term.ndim - 1), term)
+        return np.concatenate([along_axes([rest.T], term[rule.states]), term])
+
+    higher = [
+        reduced(term) for term in (rule.second, rule.risk, rule.third, rule.risk_slope) if term is not None
+    ]
+    smaller = Rule(
+        reduced(rule.levels), np.arange(rest.shape[1]), reduced(rule.first), rule.covariance, *higher
+    )
+    return Reduced(smaller, rest, valid, split.stationary & ~valid)
+
+
 def negligible(part: Array, whole: Array) -> Mask:
     """For each row, whether `part` is no more than the rounding error of `whole`."""
-    return _largest(part) <= 1e-11 + 1e-9 * _largest(whole)
+    return _largest(part) <= _rounding(_largest(whole))
+
+
+def _rounding(size: Array) -> Array:
+    return 1e-11 + 1e-9 * size
 
 
 def _largest(tensor: Array) -> Array:

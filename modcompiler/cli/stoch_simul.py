@@ -1,0 +1,164 @@
+"""The command `stoch_simul` of a model file: its summary, decision rule, simulation and responses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from modcompiler.cli.stoch_simul_moments import simulated_moments, spectrum, theoretical_moments
+from modcompiler.cli.stoch_simul_request import Request, read_request
+from modcompiler.errors import warn
+from modcompiler.report.results import Plot, Result, Table
+from modcompiler.runtime import arguments as check
+from modcompiler.runtime.compiled import Array
+from modcompiler.runtime.perturbation import Perturbation, perturb
+from modcompiler.runtime.responses import linear_response, mean_response
+from modcompiler.runtime.setting import Setting
+from modcompiler.runtime.simulation import ExplosivePath, draw_shocks, simulate, state_at
+from modcompiler.runtime.steady import steady_state
+
+if TYPE_CHECKING:
+    from modcompiler.cli.run import Context
+
+Part = Table | Plot | str
+
+
+def stoch_simul(setting: Setting, context: Context) -> Result:
+    request = read_request(setting, context.seed)
+    solved = perturb(setting, steady_state(setting), request.order, request.flag("loglinear"), "qz")
+    parts: list[Part] = [*_summary(solved, request)]
+    if not request.flag("nofunctions"):
+        parts.append(_decision_rule(solved, request))
+    if request.periods:
+        parts += _simulation(solved, request)
+    elif not request.flag("nomoments"):
+        parts += theoretical_moments(solved, request)
+    if request.flag("spectral_density"):
+        parts += spectrum(solved, request)
+    if request.irf:
+        parts += _responses(solved, request)
+
+    tables = [part for part in parts if isinstance(part, Table)]
+    notes = [part for part in parts if isinstance(part, str)]
+    if not context.out and any(table.key.startswith(("irf_", "simulation")) for table in tables):
+        notes.append("Responses and simulated paths are not printed: --out DIR saves them.")
+    if request.flag("noprint"):
+        tables, notes = [Table(**vars(table) | {"printed": False}) for table in tables], []
+    plots = [part for part in parts if isinstance(part, Plot) and not request.flag("nograph")]
+    return Result("stoch_simul", tables, plots, notes)
+
+
+def _summary(solved: Perturbation, request: Request) -> Iterator[Table]:
+    layout, setting = solved.first_order.layout, solved.setting
+    shocks = setting.compiled.shocks
+    counts = {
+        "variables": len(setting.compiled.variables),
+        "auxiliary variables": layout.size - len(setting.compiled.variables),
+        "stochastic shocks": len(shocks),
+        "state variables": len(layout.states),
+        "jumpers": len(layout.forward),
+        "static variables": layout.size - len({*layout.states, *layout.forward}),
+        "order of approximation": solved.rule.order,
+    }
+    printed = not request.flag("nomodelsummary")
+    yield Table(
+        "summary", "Model summary", list(counts), ["number"], [[n] for n in counts.values()], "", printed
+    )
+    title = "Covariance matrix of the exogenous shocks"
+    yield Table("shock_covariance", title, shocks, shocks, setting.covariance, "shock", printed)
+    errors = setting.measurement_covariance
+    if any(errors.values()):
+        names = [name for name in setting.compiled.variables if (name, name) in errors]
+        values = [[float(errors.get((row, column), 0.0)) for column in names] for row in names]
+        title = "Covariance matrix of the measurement errors"
+        yield Table("measurement_covariance", title, names, names, values, "variable", printed)
+
+
+def _decision_rule(solved: Perturbation, request: Request) -> Table:
+    labels, coefficients = solved.terms(request.rows)
+    sizes = abs(coefficients).max(axis=1)
+    kept = np.flatnonzero(sizes > (request.display_tolerance or 1e-14 * min(1.0, sizes.max())))
+    title = "Policy and transition functions" + (" (in logs)" if solved.loglinear else "")
+    rows = [labels[row] for row in kept]
+    return Table(
+        "decision_rule", title, rows, request.names, coefficients[kept], "term", solved.rule.order < 3
+    )
+
+
+def _simulation(solved: Perturbation, request: Request) -> Iterator[Part]:
+    rule, rows = solved.rule, request.rows
+    state = state_at(rule, None if solved.setting.history is None else solved.history())
+
+    def levels(shocks: Array) -> Array:
+        path = simulate(rule, shocks[:, :, None], state, rows, request.flag("pruning"))[0][:, :, 0]
+        path += rule.levels[rows, None]
+        return path
+
+    generator, periods = check.generator(request.seed), range(1, request.periods + 1)
+    for number in range(1, request.simulations + 1):
+        shocks = draw_shocks(rule, generator, request.periods)[:, :, 0]
+        path, suffix = levels(shocks), f"_{number}" if number > 1 else ""
+        yield Table(f"simulation{suffix}", "Simulated path", periods, request.names, path.T, "period", False)
+        names = solved.setting.compiled.shocks
+        yield Table(
+            f"simulation{suffix}_shocks", "Simulated shocks", periods, names, shocks.T, "period", False
+        )
+        if number == 1 and not request.flag("nomoments"):
+            yield from simulated_moments(solved, request, shocks, path, levels)
+
+
+def _responses(solved: Perturbation, request: Request) -> Iterator[Part]:
+    compiled, periods = solved.setting.compiled, range(1, request.irf + 1)
+    for name in request.shocks:
+        shock = compiled.shocks.index(name)
+        if not solved.rule.factor[shock, shock]:
+            continue
+        try:
+            title, response = _response(solved, request, shock)
+        except ExplosivePath:
+            warn(
+                f"the paths behind the responses to {name} explode, so those responses are left out",
+                solved.setting.position,
+                hint="add the option pruning, or use smaller shocks or order=1",
+                code="explosive-path",
+            )
+            continue
+        yield Table(f"irf_{name}", title, periods, request.names, response, "period", False)
+        moving = np.flatnonzero(abs(response).max(axis=0) >= request.plot_threshold)
+        if moving.size:
+            names = [request.names[column] for column in moving]
+            yield Plot(f"irf_{name}", partial(_plot, solved, title, names, response[:, moving]))
+
+
+def _response(solved: Perturbation, request: Request, shock: int) -> tuple[str, Array]:
+    rule, name = solved.rule, solved.setting.compiled.shocks[shock]
+    shocks, title = rule.factor[:, shock], f"Responses to an orthogonalized shock to {name}"
+    if request.flag("relative_irf"):
+        shocks = shocks / shocks[shock] * (100 if rule.order == 1 else 0.01)
+        title += ", of size 1, times 100" if rule.order == 1 else ", of size 0.01"
+    if rule.order == 1:
+        return title, linear_response(rule, shocks, request.irf, request.rows)
+    check.check_draws(request.draws, request.drop + request.irf)
+    return f"{title} (order {rule.order})", mean_response(
+        rule,
+        shocks,
+        request.irf,
+        request.rows,
+        state=state_at(rule),
+        drop=request.drop,
+        draws=request.draws,
+        pruning=request.flag("pruning"),
+        generator=check.generator(request.seed),
+    )
+
+
+def _plot(solved: Perturbation, title: str, names: Sequence[str], response: Array) -> Any:
+    from modcompiler.report.plots import plot_paths
+
+    base = "steady state" if solved.rule.order == 1 else "the path without it"
+    units = f"{'log ' if solved.loglinear else ''}deviation from {base}"
+    periods, labels = range(1, len(response) + 1), solved.setting.compiled.labels
+    return plot_paths(title, periods, names, {"response": response}, labels=labels, units=units)

@@ -1,0 +1,111 @@
+"""What a `stoch_simul` command asks for: its options, checked and with Dynare's defaults."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from modcompiler.errors import unknown_name
+from modcompiler.runtime import arguments as check
+from modcompiler.runtime.compiled import Indices
+from modcompiler.runtime.filters import GRID, Filter
+from modcompiler.runtime.moments_sample import BAXTER_KING_LAGS
+from modcompiler.runtime.setting import Setting
+
+MOST_SIMULATIONS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    options: Mapping[str, Any]
+    names: list[str]
+    rows: Indices
+    shocks: list[str]
+    """Those whose responses are wanted."""
+    order: int
+    periods: int
+    simulations: int
+    drop: int
+    irf: int
+    draws: int
+    lags: int
+    horizons: list[int]
+    through: Filter | None
+    one_sided: float
+    """The smoothing parameter of the one-sided HP filter, or 0."""
+    grid: int
+    seed: int
+    plot_threshold: float
+    display_tolerance: float
+
+    def flag(self, name: str) -> bool:
+        return bool(self.options.get(name))
+
+
+def read_request(setting: Setting, seed: int | None) -> Request:
+    """`seed`, from the command line, overrides the file's."""
+    compiled, options = setting.compiled, setting.options
+
+    def whole(name: str, default: int, least: int, most: int) -> int:
+        return check.whole_number(name, options.get(name, default), least, most)
+
+    names = _chosen(setting.command.arguments if setting.command else (), "variable", compiled.variables)
+    band = options.get("bandpass_filter") or None
+    grid = whole("filtered_theoretical_moments_grid", options.get("hp_ngrid", GRID), 8, check.MOST_GRID)
+    request = Request(
+        options,
+        names,
+        np.array([compiled.slots[name] for name in names], dtype=np.intp),
+        _chosen(options.get("irf_shocks", ()), "shock", compiled.shocks),
+        order=1 if compiled.linear else whole("order", 2, 1, 3),
+        periods=whole("periods", 0, 0, check.MOST_PERIODS),
+        simulations=whole("simul_replic", 1, 1, MOST_SIMULATIONS),
+        drop=whole("drop", 100, 0, check.MOST_PERIODS),
+        irf=whole("irf", 40, 0, check.MOST_HORIZON),
+        draws=whole("replic", 50, 1, check.MOST_DRAWS),
+        lags=whole("ar", 5, 0, check.MOST_LAGS),
+        horizons=[
+            check.whole_number("a horizon of conditional_variance_decomposition", one, 1, check.MOST_HORIZON)
+            for one in dict.fromkeys(options.get("conditional_variance_decomposition", ()))
+        ],
+        through=check.chosen_filter(options.get("hp_filter"), (6, 32) if band is True else band, grid),
+        one_sided=check.number("one_sided_hp_filter", options.get("one_sided_hp_filter", 0)),
+        grid=grid,
+        seed=whole("seed", 0, 0, 2**64 - 1) if seed is None else seed,
+        plot_threshold=check.number("irf_plot_threshold", options.get("irf_plot_threshold", 1e-10)),
+        display_tolerance=check.number("dr_display_tol", options.get("dr_display_tol", 0)),
+    )
+    check.check_size(request.periods, (len(names) + len(compiled.shocks)) * request.simulations)
+    check.check_size(max(request.irf, len(request.horizons)), len(names) * len(compiled.shocks))
+    _check_moments(request)
+    return request
+
+
+def _chosen(given: Any, what: str, known: tuple[str, ...]) -> list[str]:
+    for name in given:
+        if name not in known:
+            raise unknown_name(name, what, known)
+    return list(dict.fromkeys(given or known))
+
+
+def _check_moments(request: Request) -> None:
+    if request.one_sided < 0:
+        raise check.bad_argument("one_sided_hp_filter must be positive", "quarterly data take 1600")
+    if request.one_sided and request.through:
+        raise check.bad_argument("only one filter can be used at a time", "set hp_filter=0, or drop a filter")
+    moments = not request.flag("nomoments")
+    if request.one_sided and (moments and not request.periods or request.flag("spectral_density")):
+        raise check.bad_argument(
+            "the one-sided HP filter has no theoretical moments or spectrum",
+            "simulate, as with periods=10000, or use hp_filter",
+        )
+    lost = 2 * BAXTER_KING_LAGS if request.through and request.through.band else 0
+    needed = request.drop + lost + request.lags + 3
+    if moments and 0 < request.periods < needed:
+        raise check.bad_argument(
+            f"periods={request.periods} leaves too few for moments after the first {request.drop} are dropped",
+            f"ask for at least periods={needed}, or a smaller drop, or nomoments",
+        )
