@@ -1,0 +1,158 @@
+"""The first-order solution, with the conditions of Blanchard and Kahn (1980) for it to be unique."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from modcompiler.errors import ModError
+from modcompiler.runtime.compiled import Array, Compiled
+from modcompiler.runtime.layout import Layout
+from modcompiler.runtime.qz import Pencil, Singular, Unsolved
+from modcompiler.runtime.recursion import solve_stages
+from modcompiler.runtime.setting import SteadyState
+from modcompiler.runtime.stages import Plan, Stage
+
+CRITERIUM = 1.000001
+"""A root of larger modulus is explosive, so unit roots count as stable. It is Dynare's qz_criterium."""
+
+
+class NoUniqueSolution(ModError):
+    """Its code is "indeterminacy", "no-stable-solution", "rank-condition" or "singular-system"."""
+
+    roots: Array = np.zeros(0, dtype=complex)
+    explosive = 0
+    forward = 0
+
+
+@dataclass(frozen=True, eq=False)
+class FirstOrder:
+    """y - levels = transition (y(-1) - levels)[layout.states] + impact e; Dynare's ghx and ghu."""
+
+    layout: Layout
+    steady: SteadyState
+    transition: Array
+    impact: Array
+    entries: Array
+    """The Jacobian's values, as `Layout.entries` gives them."""
+
+    @cached_property
+    def levels(self) -> Array:
+        return self.layout.levels(self.steady.values)
+
+    @cached_property
+    def roots(self) -> Array:
+        return roots(self.layout, self.entries)
+
+
+class _Pencils(dict[Stage, Pencil]):
+    def __missing__(self, stage: Stage) -> Pencil:
+        return self.setdefault(stage, Pencil(stage))
+
+
+def _prepare(_: Compiled, layout: Layout, whole: bool) -> tuple[Plan, _Pencils]:
+    return Plan(layout, whole), _Pencils()
+
+
+def solve_first_order(
+    layout: Layout, steady: SteadyState, *, method: str = "qz", criterium: float = CRITERIUM
+) -> FirstOrder:
+    entries = layout.entries(steady.values)
+    return FirstOrder(layout, steady, *solve_entries(layout, entries, method, criterium), entries)
+
+
+def solve_entries(
+    layout: Layout, entries: Array, method: str = "qz", criterium: float = CRITERIUM
+) -> tuple[Array, Array]:
+    """The transition and the impact matrix from the Jacobian's values."""
+    _require_finite(layout, entries)
+    with np.errstate(all="ignore"):
+        try:
+            return (
+                _by_qz(layout, entries, criterium)
+                if method == "qz"
+                else _by_iteration(layout, entries, criterium)
+            )
+        except Unsolved:
+            found = roots(layout, entries)
+        explosive = int(np.count_nonzero(np.abs(found) > criterium))
+        if explosive != len(layout.forward):
+            code = "indeterminacy" if explosive < len(layout.forward) else "no-stable-solution"
+            raise _failure(code, layout, found, explosive)
+        try:
+            # One stage's surplus of explosive roots can settle another's lack, as under active fiscal policy.
+            solved = _by_qz(layout, entries, criterium, whole=True)
+        except Unsolved:
+            raise _failure("rank-condition", layout, found, explosive) from None
+    if method != "qz":
+        raise ModError(
+            "the iteration on the quadratic matrix equation did not converge, though a unique solution exists",
+            hint='use method="qz"',
+            code="no-convergence",
+        )
+    return solved
+
+
+def roots(layout: Layout, entries: Array) -> Array:
+    """The generalized eigenvalues by modulus: one for each state and one for each forward-looking variable."""
+    _require_finite(layout, entries)
+    plan, pencils = layout.compiled.derived(_prepare, layout, False)
+    with np.errstate(all="ignore"):
+        storage = plan.storage(plan.scaling.apply(entries)[0])
+        try:
+            found = [pencils[stage].roots(stage.matrix(storage)) for stage in plan.stages]
+        except Singular:
+            raise _failure("singular-system", layout, np.zeros(0, dtype=complex), 0) from None
+    found.append(np.zeros(len(layout.states) - sum(pencil.past for pencil in pencils.values())))
+    found.append(np.full(len(layout.forward) - sum(pencil.future for pencil in pencils.values()), np.inf))
+    together = np.concatenate(found)
+    return together[np.argsort(np.abs(together), kind="stable")]
+
+
+def _by_qz(layout: Layout, entries: Array, criterium: float, whole: bool = False) -> tuple[Array, Array]:
+    plan, pencils = layout.compiled.derived(_prepare, layout, whole)
+    scaled, units = plan.scaling.apply(entries)
+    rule = solve_stages(plan, pencils, plan.storage(scaled), criterium)[plan.place_of]
+    rule *= units[:, None]
+    if not np.isfinite(rule.sum()):
+        raise Unsolved
+    return rule.take(plan.state_columns, axis=1) / units[layout.states], rule[:, : plan.shocks].copy()
+
+
+def _by_iteration(layout: Layout, entries: Array, criterium: float) -> tuple[Array, Array]:
+    from modcompiler.runtime.quadratic import solve_quadratic
+
+    scaled, units = layout.compiled.derived(_prepare, layout, False)[0].scaling.apply(entries)
+    transition, impact = solve_quadratic(layout.jacobian(scaled), criterium)
+    return (units[:, None] * transition / units)[:, layout.states], units[:, None] * impact
+
+
+def _require_finite(layout: Layout, entries: Array) -> None:
+    finite = np.isfinite(entries)
+    if not finite.all():
+        entry = finite.argmin()
+        row, column = layout.entry_rows[entry], layout.entry_columns[entry]
+        equation = layout.compiled.equations[row]
+        argument = equation.arguments[layout.columns[row].index(column)]
+        by = f"{argument.name}({argument.lag:+})" if argument.lag else argument.name
+        raise ModError(
+            f"the derivative of the equation {equation.label} by {by} is {entries[entry]} at the steady state",
+            equation.position,
+            hint="look for a root, a power or a logarithm of something that is zero there",
+            code="derivative-not-finite",
+        )
+
+
+def _failure(code: str, layout: Layout, found: Array, explosive: int) -> NoUniqueSolution:
+    counts = f"{explosive} explosive roots for {len(layout.forward)} forward-looking variables"
+    message = {
+        "indeterminacy": f"the model has many stable solutions: {counts}",
+        "no-stable-solution": f"the model has no stable solution: {counts}",
+        "rank-condition": f"the rank condition fails, though there are {counts}",
+        "singular-system": "the linearized equations are not independent, so they do not determine every variable",
+    }[code]
+    error = NoUniqueSolution(message, code=code)
+    error.roots, error.explosive, error.forward = found, explosive, len(layout.forward)
+    return error
