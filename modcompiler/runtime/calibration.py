@@ -95,7 +95,7 @@ def find_calibration(
             if not math.isfinite(value):
                 raise ModError(
                     f"the target '{text}' is {value} with {_assignments(names, at)}",
-                    hint="start from other values; a variable with a unit root has moments only when filtered",
+                    hint="start from other values; under a unit root, only filtered moments exist",
                     code="target-not-finite",
                 )
         return found
