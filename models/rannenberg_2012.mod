@@ -114,7 +114,7 @@ parameters
     gamma       $\gamma$        (long_name='survival probability of entrepreneurs')
     theta       $\theta$        (long_name='survival probability of bankers')
     brate       $F(\bar\omega)$ (long_name='quarterly bankruptcy rate')
-    Rat         $N^b/L$         (long_name='steady-state bank capital ratio')
+    Phi_b       $\phi^b$        (long_name='steady-state loans to entrepreneurs over bank net worth')
     margin      $R^b/R$         (long_name='steady-state return on loans over the policy rate')
 @#endif
 
@@ -147,7 +147,7 @@ parameters
     W_e         $W^e$           (long_name='transfer to entrepreneurs, which must be positive')
     L           $L$             (long_name='loans')
     N_b         $N^b$           (long_name='net worth of banks')
-    Phi_b       $\phi^b$        (long_name='leverage of banks')
+    Rat         $N^b/L$         (long_name='bank capital ratio')
     Z           $z$             (long_name='growth of the net worth of surviving banks')
     W_b         $W^b$           (long_name='transfer to new bankers, which must be positive')
     lambda      $\lambda$       (long_name='share of loans that a banker can divert')
@@ -157,7 +157,8 @@ parameters
 @#endif
 ;
 
-// Tables 1 to 3. The paper does not state g_share and margin; this margin gives its lambda.
+// Tables 1 to 3. The paper does not state g_share, Phi_b and margin. It sets the last two to give its
+// targets for the capital ratio and the loan rate (appendix E), as these values do.
 beta = 0.9958;
 varphi = 1;
 h = 0.63;
@@ -186,7 +187,7 @@ mu = 0.2981;
 gamma = 0.972;
 theta = 0.9915;
 brate = 0.0075;
-Rat = 0.0981;
+Phi_b = 8;
 @#endif
 @#if VARIANT == "full"
 margin = 1.002^(1/4);
@@ -247,8 +248,8 @@ V = K*R_K/Pi*(1 - Gamma);
 N = K/Phi_e;
 W_e = N - gamma*V;
 L = K - N + psi_L*Wages + psi_K*Rental*K;
-N_b = Rat*L;
-Phi_b = (K - N)/N_b;
+N_b = (K - N)/Phi_b;
+Rat = N_b/L;
 Z = ((R_b - R)*Phi_b + R)/Pi;
 W_b = (1 - theta*Z)*N_b;
 Monitoring = mu*G*R_K/Pi*K;
