@@ -37,9 +37,12 @@ class Compilation:
 def compile_file(path: str | os.PathLike[str], defines: Mapping[str, Any] | None = None) -> Compilation:
     """Compile a .mod file. A ModError reports every independent fault that a stage found."""
     findings = Findings()
-    with findings.catching():
+    try:
         file = parse_file(path, defines or {}, findings)
-    findings.raise_errors()
+    except ModError as error:
+        findings.add(error)
+        findings.raise_errors()
+        raise
 
     statements = file.statements
     scope = build_scope(statements, findings)

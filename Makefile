@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+MODELS := $(wildcard models/*.mod)
+
+.PHONY: demo test lint generated papers benchmarks
+
+demo: $(VENV)/.installed
+	$(BIN)/modcompiler run models/pesaran_xu_2011.mod --out out/demo
+
+test: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -n auto
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/modcompiler compile --check $(MODELS)
+
+generated: $(VENV)/.installed
+	$(BIN)/modcompiler compile $(MODELS)
+
+papers: $(VENV)/.installed
+	set -e; for script in models/replications/*_20*.py; do $(BIN)/python $$script; done
+
+benchmarks: $(VENV)/.installed
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/.installed
