@@ -25,6 +25,8 @@ NEGLIGIBLE = 1e-13
 CONTRADICTION = 1e-3
 """An exactly predicted observation may miss by this share of its variable's deviation, as rounded data do."""
 
+DONE, UNSTABLE = -1, -2
+
 _LOG_TWO_PI = math.log(2 * math.pi)
 # Sums may be reordered, but NaN marks a missing value and must keep its meaning.
 _OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
@@ -91,18 +93,19 @@ def _update_factors(columns: Array, variances: Array, vector: Array, weight: flo
 
 @_compiled
 def log_densities(
-    data: Array, onward: Array, noise: Array, mean: Array, covariance: Array, tolerance: float, low_rank: bool, out: Array
+    data: Array, onward: Array, noise: Array, mean: Array, covariance: Array, scale: Array, tolerance: float, low_rank: bool, out: Array
 ) -> int:
     """Fill `out` with each period's log density given the earlier ones.
 
     `data` is (periods, observed), NaN where missing. x = onward' states(-1) + noise with covariance `noise`;
-    `mean` and `covariance` are those of x in the first period. Returns -1 on success, -2 if it must be run again
-    without `low_rank`, and else the flat index in `data` of an observation that has probability zero.
+    `mean` and `covariance` are those of x in the first period, and `scale` the largest forecast variances so
+    far. Returns DONE, or UNSTABLE if it must be run again without `low_rank`, or else the flat index in
+    `data` of an observation that has probability zero.
     """
     periods, p = data.shape
     n, m = onward.shape
     x, joint, filtered = mean.copy(), covariance.copy(), np.zeros((n, n))
-    columns, variances, largest = np.zeros((p, m)), np.zeros(p), np.zeros(p)
+    columns, variances, largest = np.zeros((p, m)), np.zeros(p), scale.copy()
     state, sizes, change, half = np.zeros(n), np.zeros(n), np.zeros((n, n)), np.zeros((n, m))
     backward = onward.T.copy()
     most = min(n, p + 2)
@@ -136,14 +139,14 @@ def log_densities(
                     if sign * weights[j] > 0:
                         weights[j] = _update_factors(columns, variances, moved[j], weights[j])
                         if np.isnan(weights[j]):
-                            return -2
+                            return UNSTABLE
         if rank != 0:
             log_determinant = 0.0
             for i in range(p):
                 if variances[i] > 0:
                     log_determinant += _LOG_TWO_PI + math.log(variances[i])
                 if rank > 0 and variances[i] <= _zero_variance(largest[i], tolerance):
-                    return -2
+                    return UNSTABLE
 
         squares = 0.0
         for i in range(p):
@@ -194,6 +197,6 @@ def log_densities(
             if low_rank and regular_periods >= 3 and t >= attempt:
                 attempt = t + 1 + regular_periods // 8
                 for i in range(n):
-                    sizes[i] = 1 / math.sqrt(max(joint[p + i, p + i], filtered[i, i], 1e-14 * largest[0]))
+                    sizes[i] = 1 / math.sqrt(max(joint[p + i, p + i], filtered[i, i], 1e-300))
                 rank = _low_rank(change, sizes, vectors, weights)
-    return -1
+    return DONE

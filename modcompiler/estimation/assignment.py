@@ -1,0 +1,125 @@
+"""From named values to the parameters and covariances that a likelihood is computed at."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from modcompiler.errors import ModError, Position, unknown_name
+from modcompiler.runtime.compiled import Array
+from modcompiler.runtime.setting import Setting
+
+
+class Key(NamedTuple):
+    """A "parameter" by its index, or a "stderr" or "corr" by indices among the shocks, then the observed."""
+
+    kind: str
+    first: int
+    second: int = 0
+
+
+class Values(NamedTuple):
+    parameters: Array
+    covariance: Array
+    measurement: Array
+    """The covariance of the observed variables' measurement errors."""
+
+
+class Calibration:
+    """The values that the file gives.
+
+    As in Dynare, when a deviation changes, what the file gave as a correlation stays that correlation, and
+    what it gave as a covariance stays that covariance.
+    """
+
+    def __init__(self, setting: Setting, observed: Sequence[str]) -> None:
+        compiled = setting.compiled
+        self.parameters, self.variables = setting.parameters, compiled.variables
+        self.parameter_names, self.shocks = compiled.parameters, len(compiled.shocks)
+        self.noisy = (*compiled.shocks, *observed)
+        joint = np.zeros((len(self.noisy),) * 2)
+        joint[: self.shocks, : self.shocks] = setting.covariance
+        for pair, value in setting.measurement_covariance.items():
+            if value:
+                i, j = (self.key(name).first for name in pair)
+                joint[i, j] = joint[j, i] = value
+        self.std = np.sqrt(np.diag(joint))
+        self.correlation = np.eye(len(joint))
+        self.fixed = joint - np.diag(np.diag(joint))
+        np.fill_diagonal(self.fixed, 0)
+        for pair, value in setting.correlations.items():
+            if set(pair) <= set(self.noisy):
+                i, j = map(self.noisy.index, pair)
+                self.correlation[[i, j], [j, i]], self.fixed[[i, j], [j, i]] = value, 0
+
+    def key(self, name: str, position: Position | None = None) -> Key:
+        """What a name such as "beta", "e_a", "stderr e_a" or "corr e_a, e_m" stands for."""
+        if name in self.parameter_names:
+            return Key("parameter", self.parameter_names.index(name))
+        if pair := re.fullmatch(r"corr\s+(\w+)\s*,\s*(\w+)", str(name)):
+            i, j = sorted(self._noisy(one, position) for one in pair.groups())
+            if i == j or i < self.shocks <= j:
+                message = f"'{name}' must name two shocks or two observed variables"
+                raise ModError(message, position, code="bad-value")
+            return Key("corr", i, j)
+        return Key("stderr", self._noisy(str(name).removeprefix("stderr "), position))
+
+    def _noisy(self, name: str, position: Position | None) -> int:
+        if name in self.noisy:
+            return self.noisy.index(name)
+        if name in self.variables:
+            message = f"'{name}' can have no measurement error, since it is not observed"
+            raise ModError(message, position, hint="add it to varobs", code="bad-value")
+        known = (*self.parameter_names, *self.noisy)
+        raise unknown_name(name, "parameter, shock or observed variable", known, position)
+
+    def value(self, key: Key) -> float:
+        """NaN if the file gives none."""
+        kind, i, j = key
+        if kind == "parameter":
+            return float(self.parameters[i])
+        if kind == "stderr":
+            return float(self.std[i]) or math.nan
+        scale = self.std[i] * self.std[j]
+        return float(self.correlation[i, j] + (self.fixed[i, j] / scale if scale else 0)) or math.nan
+
+
+class Assignment:
+    """Puts a vector of values, one for each of `keys`, in the place of the calibrated ones."""
+
+    def __init__(self, calibration: Calibration, keys: Sequence[Key]) -> None:
+        self._base = calibration
+        self._parameters, self._stds, self._correlations = (
+            np.array([(at, *key[1:]) for at, key in enumerate(keys) if key.kind == kind], dtype=np.intp).reshape(-1, 3).T
+            for kind in ("parameter", "stderr", "corr")
+        )
+        _, i, j = self._correlations
+        self._fixed = calibration.fixed.copy()
+        self._fixed[i, j] = self._fixed[j, i] = 0
+        self._linked = bool(i.size or self._fixed.any() or np.triu(calibration.correlation, 1).any())
+
+    def __call__(self, vector: Array) -> Values:
+        base = self._base
+        parameters, std = base.parameters.copy(), base.std.copy()
+        parameters[self._parameters[1]] = vector[self._parameters[0]]
+        std[self._stds[1]] = vector[self._stds[0]]
+        joint = self._correlated(abs(std), vector) if self._linked else np.diag(std * std)
+        return Values(parameters, joint[: base.shocks, : base.shocks], joint[base.shocks :, base.shocks :])
+
+    def _correlated(self, std: Array, vector: Array) -> Array:
+        at, i, j = self._correlations
+        correlation = self._base.correlation.copy()
+        correlation[i, j] = correlation[j, i] = vector[at]
+        joint = correlation * np.outer(std, std) + self._fixed
+        unit = np.where(std > 0, std, 1e-100)
+        if not np.linalg.eigvalsh(joint / np.outer(unit, unit))[0] > -1e-10:
+            raise ModError(
+                "the deviations and correlations do not form a covariance matrix",
+                hint="move the correlations toward zero",
+                code="invalid-covariance",
+            )
+        return joint
