@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from modcompiler.errors import warn
 from modcompiler.report.results import Plot, Result, Table
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.compiled import Array
+from modcompiler.runtime.kinks import warn_of_kinks
 from modcompiler.runtime.perturbation import Perturbation, perturb
 from modcompiler.runtime.responses import linear_response, mean_response
 from modcompiler.runtime.setting import Setting
@@ -28,7 +30,9 @@ Part = Table | Plot | str
 
 def stoch_simul(setting: Setting, context: Context) -> Result:
     request = read_request(setting, context.seed)
-    solved = perturb(setting, steady_state(setting), request.order, request.flag("loglinear"), "qz")
+    steady = steady_state(setting)
+    warn_of_kinks(steady)
+    solved = perturb(setting, steady, request.order, request.flag("loglinear"), "qz")
     parts: list[Part] = [*_summary(solved, request)]
     if not request.flag("nofunctions"):
         parts.append(_decision_rule(solved, request))
@@ -46,7 +50,7 @@ def stoch_simul(setting: Setting, context: Context) -> Result:
     if not context.out and any(table.key.startswith(("irf_", "simulation")) for table in tables):
         notes.append("Responses and simulated paths are not printed: --out DIR saves them.")
     if request.flag("noprint"):
-        tables, notes = [Table(**vars(table) | {"printed": False}) for table in tables], []
+        tables, notes = [replace(table, printed=False) for table in tables], []
     plots = [part for part in parts if isinstance(part, Plot) and not request.flag("nograph")]
     return Result("stoch_simul", tables, plots, notes)
 

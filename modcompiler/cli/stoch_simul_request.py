@@ -106,6 +106,6 @@ def _check_moments(request: Request) -> None:
     needed = request.drop + lost + request.lags + 3
     if moments and 0 < request.periods < needed:
         raise check.bad_argument(
-            f"periods={request.periods} leaves too few for moments after the first {request.drop} are dropped",
+            f"periods={request.periods} is too few for moments once the first {request.drop} are dropped",
             f"ask for at least periods={needed}, or a smaller drop, or nomoments",
         )

@@ -44,8 +44,10 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
 
 
 def number(name: str, value: Any) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300:
-        return float(value)
+    if isinstance(value, Real) and not isinstance(value, bool):
+        plain: Any = value
+        if abs(plain) < 10**300:
+            return float(plain)
     raise bad_argument(f"{name} must be a finite number, not {shown(value)}")
 
 

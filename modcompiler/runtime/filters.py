@@ -30,7 +30,7 @@ class Filter:
             weight = 16 * self.smoothing * np.sin(frequencies / 2) ** 4
             return weight / (1 + weight)
         low, high = 2 * np.pi / self.band[1], 2 * np.pi / self.band[0]
-        return 1.0 * ((frequencies >= low * (1 - 1e-12)) & (frequencies <= high * (1 + 1e-12)))
+        return ((frequencies >= low * (1 - 1e-12)) & (frequencies <= high * (1 + 1e-12))).astype(float)
 
     def removes(self, frequency: float) -> bool:
         """Whether a unit root at this frequency leaves the filtered variance finite."""

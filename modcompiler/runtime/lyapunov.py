@@ -25,7 +25,7 @@ def solve_lyapunov(a: Array, q: Array) -> Array:
 
 def squares(a: Array) -> list[Array]:
     """a, a^2, a^4, ... for as long as they matter."""
-    powers = []
+    powers: list[Array] = []
     with np.errstate(all="ignore"):
         for _ in range(_MOST_DOUBLINGS):
             if abs(a).max(initial=0.0) < _NEGLIGIBLE:

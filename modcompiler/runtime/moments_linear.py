@@ -113,7 +113,7 @@ class Filtered(_StateSpace):
 
 
 def spectral_density(rule: Rule, rows: Indices, through: Filter | None, frequencies: Array) -> Array:
-    """Each variable's first-order spectrum, (frequencies, rows). Over the circle it integrates to the variance."""
+    """Each variable's first-order spectrum, (frequencies, rows). Its integral is the variance."""
     weights = (through.gain(frequencies) ** 2 if through else np.ones(len(frequencies))) / (2 * np.pi)
     density = np.zeros((len(frequencies), len(rows)))
     passed = weights > 0

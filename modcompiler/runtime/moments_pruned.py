@@ -1,8 +1,8 @@
 """Exact second moments of the pruned system of order 2 or 3, under Gaussian shocks.
 
 The system is that of Andreasen, Fernandez-Villaverde and Rubio-Ramirez (2018). Their state holds Kronecker
-powers, and its covariance matrix has states^6 entries at order 3. That matrix is never formed here. A variable
-less its mean is a linear form in six blocks:
+powers, and its covariance matrix has states^6 entries at order 3. That matrix is never formed here. A
+variable less its mean is a linear form in six blocks:
 
     z     the first-order states and the shocks          zzz   products of three z, less what z explains
     zz    products of two z, less their means            zw    products of one z and one w

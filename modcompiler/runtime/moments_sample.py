@@ -54,7 +54,7 @@ class Sample:
 
 
 def hodrick_prescott(series: Array, smoothing: float) -> Array:
-    """The cycles of Hodrick and Prescott (1997), solved for from second differences so that no trend cancels."""
+    """The cycles of Hodrick and Prescott (1997), from second differences so that no trend cancels."""
     differences = np.diff(series, 2)
     bands = np.empty((3, differences.shape[1]))
     bands[0], bands[1], bands[2] = 6 + 1 / smoothing, -4, 1

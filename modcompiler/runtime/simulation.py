@@ -11,6 +11,7 @@ in deviations from the steady state; its parts are those of order 1, 2 and 3, an
 from __future__ import annotations
 
 from math import comb, isqrt
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +68,8 @@ def _explosion(period: int, unpruned: bool) -> ExplosivePath:
     return ExplosivePath(f"the simulated path explodes by period {period}", hint=hint, code="explosive-path")
 
 
-def _pruned(rule: Rule, shocks: Array, state: Array, rows: Indices) -> tuple[Array, Array, Array]:
+def _pruned(rule: Rule, shocks: Array, state: Array, rows: Indices) -> tuple[Array, Array, Any]:
+    """The path, the last state, and for each period whether the path is still within bounds."""
     count, (_, periods, draws) = len(rule.states), shocks.shape
     kept = np.concatenate([rule.states, rows])
     own, transition = rule.transition[rule.states], rule.transition[rows]
@@ -93,7 +95,7 @@ def _pruned(rule: Rule, shocks: Array, state: Array, rows: Indices) -> tuple[Arr
     return shaped, last, np.isfinite(shaped).all(axis=(0, 2))
 
 
-def _unpruned(rule: Rule, shocks: Array, state: Array, rows: Indices) -> tuple[Array, Array, Array]:
+def _unpruned(rule: Rule, shocks: Array, state: Array, rows: Indices) -> tuple[Array, Array, Any]:
     count, (_, periods, draws) = len(rule.states), shocks.shape
     width = rule.first.shape[1]
     # Each period holds 1, the states and the shocks: products of these give every degree at once.

@@ -11,6 +11,7 @@ from modcompiler.errors import unknown_name
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.compiled import Array
 from modcompiler.runtime.filters import GRID
+from modcompiler.runtime.kinks import warn_of_kinks
 from modcompiler.runtime.moments import Theoretical, percentages
 from modcompiler.runtime.moments_linear import forecast_variances
 from modcompiler.runtime.perturbation import Perturbation, perturb
@@ -40,6 +41,7 @@ def solve(
     logs = (
         bool(setting.options.get("loglinear")) if loglinear is None else check.switch("loglinear", loglinear)
     )
+    warn_of_kinks(steady)
     return Solution(perturb(setting, steady, order, logs, method), order)
 
 
@@ -128,7 +130,7 @@ class Solution:
         else:
             drop = 100 if initial is None else 0
             check.check_draws(draws, drop + periods)
-            options = {"state": state, "drop": drop, "draws": draws, "pruning": pruning}
+            options: dict[str, Any] = {"state": state, "drop": drop, "draws": draws, "pruning": pruning}
             response = mean_response(rule, shocks, periods, rows, generator=generator, **options)
         return _frame(response, period_index(periods), self.variables)
 

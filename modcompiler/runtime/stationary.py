@@ -50,7 +50,7 @@ def split_unit_roots(rule: Rule, harmless: Callable[[float], bool] | None = None
 
 @dataclass(frozen=True)
 class Reduced:
-    """A rule whose states have no unit root. Its last rows are the variables of the rule that it came from."""
+    """A rule whose states have no unit root. Its last rows are the original rule's variables."""
 
     rule: Rule
     basis: Array
