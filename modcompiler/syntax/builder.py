@@ -102,8 +102,9 @@ class Builder:
     def expectation(self, parts: Parts) -> Expression:
         return tree.Call("expectation", tuple(parts[1:]), position=parts[0].position)
 
-    def negate(self, parts: Parts) -> Expression:
-        return tree.Negate(parts[1], position=parts[0].position)
+    def signed(self, parts: Parts) -> Expression:
+        sign, operand = parts
+        return tree.Negate(operand, position=sign.position) if sign.text == "-" else operand
 
     def power(self, parts: Parts) -> Expression:
         return tree.Power(parts[0], parts[1], position=parts[0].position)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from modcompiler.errors import Findings, Position
 from modcompiler.syntax import tree
@@ -23,8 +25,9 @@ def parse_file(
     what could not be read. Errors after which nothing can be trusted (in macros, or past a limit) are raised.
     """
     reader = Reader()
-    source = expand(reader.read(os.fspath(path)), defines or {}, reader, findings)
-    return tree.File(os.fspath(path), read_statements(source, findings), reader.reads)
+    with _collector_paused():
+        source = expand(reader.read(os.fspath(path)), defines or {}, reader, findings)
+        return tree.File(os.fspath(path), read_statements(source, findings), reader.reads)
 
 
 def parse_text(text: str, findings: Findings) -> tuple[tree.Statement, ...]:
@@ -39,3 +42,15 @@ def parse_expression(text: str, position: Position | None = None) -> tree.Expres
     sentence = Sentence(Scanner(source, findings), "expression")
     findings.raise_errors()
     return sentence.node
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A tree is many small objects that all stay alive, so searching them for cycles only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

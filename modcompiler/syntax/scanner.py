@@ -9,17 +9,16 @@ from modcompiler.errors import Findings, Position
 from modcompiler.syntax.characters import LOOKALIKES, character_error
 from modcompiler.syntax.source import Source
 
-BLANK = r"(?:\s+|(?://|%)[^\n]*|/\*(?s:.*?)\*/)*+"
-"""Spaces and comments."""
+MARKS = ("<=", ">=", "==", "!=", *"-+*/^()[]{},;:=<>#.\\")
+_BLANK = r"(?:\s+|(?://|%)[^\n]*|/\*(?s:.*?)\*/)*+"
 
 # A label may run over several lines, but then not past a semicolon: more probably its end is missing.
 _TOKEN = re.compile(
-    BLANK
-    + r"""(?:
+    rf"""{_BLANK}(?:
       (?P<NAME>[A-Za-z_]\w*+(?:\.[A-Za-z_]\w*+)*+)
     | (?P<NUMBER>(?:\d++\.?\d*+|\.\d++)(?:[eEdD][+-]?\d++)?)
     | (?P<END>/\*(?s:.*)|\Z)
-    | (?P<MARK>[<>=!]=|[-+*/^()\[\]{},;:=<>\#.\\])
+    | (?P<MARK>{"|".join(map(re.escape, MARKS))})
     | (?P<STRING>'[^'\n]*+'|'[^';]*+'|"[^"\n]*+")
     | (?P<TEX>\$[^$\n]*+\$|\$[^$;]*+\$)
     | (?P<OTHER>.))""",

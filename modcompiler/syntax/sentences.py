@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from functools import cache
@@ -15,7 +16,7 @@ from modcompiler.files import shipped
 from modcompiler.syntax import mistakes, tree
 from modcompiler.syntax.builder import Builder
 from modcompiler.syntax.keywords import NEVER_DECLARED, STATEMENTS
-from modcompiler.syntax.scanner import Scanner, Token
+from modcompiler.syntax.scanner import MARKS, Scanner, Token
 
 MAX_DEPTH = 100
 """Levels of an expression's tree, so that later passes may recurse. A sum of any length is one level."""
@@ -45,7 +46,11 @@ def _grammar() -> tuple[Lark, dict[str, str]]:
     text = (shipped("grammar") / "model.lark").read_text(encoding="utf-8")
     builder: Any = Builder()
     lark = Lark(text, parser="lalr", lexer=_NoLexer, start=list(_RULES), transformer=builder)
-    return lark, {terminal.pattern.value: terminal.name for terminal in lark.terminals}
+    words = (*MARKS, *_FIRST_WORDS["shock"])
+    patterns = {terminal.name: re.compile(terminal.pattern.to_regexp()) for terminal in lark.terminals}
+    return lark, {
+        word: name for name, pattern in patterns.items() for word in words if pattern.fullmatch(word)
+    }
 
 
 class _Misfit(Exception):
