@@ -16,6 +16,7 @@ from modcompiler.runtime.foresight_bounds import read_bounds
 from modcompiler.runtime.foresight_newton import Solver
 from modcompiler.runtime.foresight_shocks import News, read_news
 from modcompiler.runtime.foresight_stack import Stack, Timing
+from modcompiler.runtime.points import SolvedPoint
 from modcompiler.runtime.setting import Point, Setting, SteadyState
 from modcompiler.runtime.static import StaticModel
 from modcompiler.runtime.steady import TOLERANCE, require_parameters, steady_state
@@ -72,19 +73,40 @@ def solve_path(
     news = read_news(shocks, compiled.exogenous, periods, surprise=False)
     news += read_news(surprises, compiled.exogenous, periods, surprise=True)
     with np.errstate(all="ignore"):
-        first, last = _ends(setting)
-        require_parameters(setting, last.values)
-        path = _first_guess(setting, first, last, periods)
+        stack, path = _problem(setting, periods, linear_approximation, mcp)
         _set_initial(compiled, path, {} if initial is None else initial)
-        stack = Stack(compiled, last.values)
-        if _wants_bounds(setting, mcp):
-            stack = replace(stack, bounds=read_bounds(compiled, last.parameters))
-        if _wants_tangent(setting, linear_approximation):
-            stack = _tangent(setting, stack)
         residual = _follow_news(setting, stack, path, news)
     shown = range(0 if timing.lags else 1, periods + 1 + bool(timing.leads))
     levels = path[:, timing.lags + shown.start - 1 : timing.lags + shown.stop - 1].T
     return Path(shown, levels[:, : len(compiled.variables)].copy(), levels[:, timing.size :].copy(), residual)
+
+
+def check_problem(setting: Setting) -> None:
+    """Raise whatever can be found wrong with the file's simulation without solving it."""
+    from modcompiler.runtime.diagnosis import dependent_equations
+    from modcompiler.runtime.diagnosis_foresight import explain_not_finite
+
+    periods = _periods(setting, None)
+    with np.errstate(all="ignore"):
+        stack, path = _problem(setting, periods, None, None)
+        # The solver may yet find its way from a guess at which an equation cannot be evaluated.
+        if error := explain_not_finite(setting, stack, path, range(periods), failed="the first guess is unusable"):
+            warn(error.message, error.position, hint=error.hint, code=error.code)
+        elif setting.current.solved and not stack.bounds:
+            if error := dependent_equations(setting.compiled, stack.constants):
+                raise error
+
+
+def _problem(setting: Setting, periods: int, linear: bool | None, mcp: bool | None) -> tuple[Stack, Array]:
+    """The equations, and the first guess between its boundary values."""
+    first, last = _ends(setting)
+    require_parameters(setting, last.values)
+    stack = Stack(setting.compiled, last.values)
+    if _wants_bounds(setting, mcp):
+        stack = replace(stack, bounds=read_bounds(setting.compiled, last.parameters))
+    if _wants_tangent(setting, linear):
+        stack = _tangent(setting, stack)
+    return stack, _first_guess(setting, first, last, periods)
 
 
 def _periods(setting: Setting, given: Any) -> int:
@@ -116,13 +138,31 @@ def _simulates(setting: Setting) -> bool:
 def _ends(setting: Setting) -> tuple[Array, SteadyState]:
     """The values before the first period, and those after the last, which need not be a steady state."""
     compiled = setting.compiled
-    # Dynare applies a closed form even without `steady`. In a file for perturbation, initval is just a guess.
-    if compiled.closed_form or setting.hook or not _simulates(setting):
+    if not _simulates(setting):
+        # In a file for perturbation, initval is just a guess.
         last = steady_state(setting)
+    elif compiled.closed_form or setting.hook:
+        last = _closed_form(setting)
     else:
         last = _as_given(setting, setting.current)
     first = _as_given(setting, setting.initial) if setting.terminal else last
     return np.concatenate([first.endogenous, first.exogenous]), last
+
+
+def _closed_form(setting: Setting) -> SteadyState:
+    """Dynare applies it at perfect_foresight_setup, and only a `steady` command insists that it is right."""
+    point = setting.current
+    if isinstance(point, SolvedPoint) and point.origin.command:
+        last, at_setup = point.solve(), point.origin.command.kind != "steady"
+        if at_setup and not np.array_equal(last.parameters, setting.parameters, equal_nan=True):
+            return replace(last, parameters=setting.parameters)
+    last = steady_state(replace(setting, options={**setting.options, "nocheck": True}))
+    try:
+        steady_state(setting)
+    except ModError as error:
+        message = f"the terminal values are not a steady state: {error.message}"
+        warn(message, error.position, hint=error.hint, code=error.code)
+    return last
 
 
 def _as_given(setting: Setting, point: Point) -> SteadyState:
