@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from modcompiler.errors import ModError
 from modcompiler.syntax.characters import character_error
+from modcompiler.syntax.keywords import STATEMENTS
 from modcompiler.syntax.scanner import CLOSERS, OPENERS, Token
 
 _OPERAND_ENDS = ("NAME", "NUMBER", ")")
@@ -35,7 +36,7 @@ def possible_ends(tokens: Sequence[Token]) -> Iterator[int]:
     if last == 0:
         return
     token = tokens[last]
-    starts_statement = token.text.lower() in ("end", "stderr", "periods", "values") or (
+    starts_statement = token.text.lower() in ("end", "stderr", "values", *STATEMENTS) or (
         token.kind == "NAME"
         and token.scanner.peek(token.end).kind == "="
         and any(earlier.kind == "=" for earlier in tokens)
@@ -44,7 +45,7 @@ def possible_ends(tokens: Sequence[Token]) -> Iterator[int]:
         yield last
     if token.kind == "=" or (token.kind == "(" and tokens[0].type == "KEYWORD"):
         line_starts = [index for index in range(last - 1, 0, -1) if tokens[index].is_below(tokens[index - 1])]
-        yield from line_starts[:3]
+        yield from sorted(line_starts[:10], key=lambda index: tokens[index].kind in _OPERATORS)[:3]
 
 
 def missing_semicolon(last: Token) -> ModError:
@@ -146,18 +147,15 @@ def _foreign(token: Token, before: Token) -> ModError | None:
 def _unbalanced(tokens: Sequence[Token]) -> ModError | None:
     token = tokens[-1]
     opened = open_brackets(tokens[:-1])
-    is_new_line = len(tokens) > 1 and token.is_below(tokens[-2]) and tokens[-2].kind in _OPERAND_ENDS
     if token.kind in CLOSERS and not opened:
         place, message = token, f"this {token.kind} closes nothing"
         hint = f"delete it, or add the {CLOSERS[token.kind]} that it should close"
     elif token.kind in CLOSERS and opened[-1].kind != CLOSERS[token.kind]:
         place, message = token, f"this {token.kind} does not match the {opened[-1].kind} before it"
         hint = f"write {OPENERS[opened[-1].kind]}"
-    elif opened and (token.kind in (";", "=", "END") or (is_new_line and not _closes_later(token))):
+    elif opened and not _closes_later(token):
         place, message = opened[-1], f"this {opened[-1].kind} is never closed"
         hint = f"add the missing {OPENERS[opened[-1].kind]}"
-        if token.kind == "=" and _closes_later(token):
-            return None
     else:
         return None
     return ModError(message, place.position, hint=hint, code="unbalanced-brackets")
@@ -171,7 +169,7 @@ def _closes_later(token: Token) -> bool:
         if depth < 0 or token.kind in (";", "END"):
             break
         token = token.scanner.peek(token.end)
-    return depth < 0
+    return depth < 0 or token.kind not in (";", "END")
 
 
 def _in_expression(tokens: Sequence[Token]) -> ModError | None:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
-from modcompiler.errors import Findings, Position
+from modcompiler.errors import Findings, ModError, Position
 from modcompiler.syntax.characters import LOOKALIKES, character_error
 from modcompiler.syntax.source import Source
 
@@ -70,6 +71,13 @@ class Scanner:
         self.findings = findings
         self.offset = 0
         self.declared: set[str] = set()
+        self._reported: set[Position | None] = set()
+
+    def report(self, error: ModError) -> None:
+        """Record one error for each place, however often a macro loop repeats it."""
+        if error.position not in self._reported:
+            self._reported.add(error.position)
+            self.findings.add(error)
 
     def peek(self, offset: int | None = None) -> Token:
         """The token at `offset`, by default the next one."""
@@ -83,12 +91,17 @@ class Scanner:
         """The next token. A typographic character is reported, and read as what it stands for."""
         token = self.peek()
         if token.kind == "OTHER" and (meant := LOOKALIKES.get(token.text)):
-            self.findings.add(character_error(token.text, token.position))
+            self.report(character_error(token.text, token.position))
             token.kind = token.text = meant
             if meant in "'\"" and (rest := _TYPOGRAPHIC_STRING.match(self.text, token.end)):
                 token.kind, token.text, token.end = "STRING", meant + rest[0], rest.end()
         self.offset = token.start if token.kind == "END" else token.end
         return token
+
+    def ends_within(self, count: int) -> bool:
+        """Whether a semicolon, or the end of the text, is among the next `count` tokens."""
+        matches = islice(_TOKEN.finditer(self.text, self.offset), count)
+        return any(match["MARK"] == ";" or match.lastgroup == "END" for match in matches)
 
     def rest_of_sentence(self) -> Iterator[Token]:
         """The tokens up to and with the next semicolon, unchecked."""

@@ -16,18 +16,20 @@ from modcompiler.files import shipped
 from modcompiler.syntax import mistakes, tree
 from modcompiler.syntax.builder import Builder
 from modcompiler.syntax.keywords import NEVER_DECLARED, STATEMENTS
-from modcompiler.syntax.scanner import MARKS, Scanner, Token
+from modcompiler.syntax.scanner import CLOSERS, MARKS, OPENERS, Scanner, Token
 
 MAX_DEPTH = 100
 """Levels of an expression's tree, so that later passes may recurse. A sum of any length is one level."""
 
-MAX_SENTENCE_TOKENS = 150_000
+MAX_SENTENCE_TOKENS = 250_000
 """Names, numbers and signs in one statement or equation."""
 
 # The parser's stack grows by at most this much for each level of the tree.
 _STACK_PER_LEVEL = 6
+_LONG = 5_000
 _RULES = ("declaration", "assignment", "header", "command", "equation", "shock", "row", "expression")
 _FIRST_WORDS = {"shock": ("var", "corr", "stderr", "periods", "values"), "row": ("corr", "stderr")}
+_SENTENCE_STARTS = STATEMENTS | {"end", *_FIRST_WORDS["shock"]}
 
 
 class _NoLexer(Lexer):
@@ -66,6 +68,7 @@ class Sentence:
     def __init__(self, scanner: Scanner, rule: str) -> None:
         self._scanner = scanner
         self._rule = rule
+        self._brackets = 0
         self.tokens: list[Token] = []
         self.node: Any = None
         try:
@@ -77,7 +80,7 @@ class Sentence:
                 _check_depth(self.node)
         except ModError as error:
             self.node = None
-            scanner.findings.add(error)
+            scanner.report(error)
             if error.code == "limit":
                 scanner.findings.raise_errors()
             self._skip_rest()
@@ -86,8 +89,10 @@ class Sentence:
         scanner, rule, tokens = self._scanner, self._rule, self.tokens
         terminals = _grammar()[1]
         has_keyword = rule in ("declaration", "header", "command")
-        squares = 0
         while len(tokens) < MAX_SENTENCE_TOKENS:
+            # Counting is far quicker than parsing, so a sentence that looks long is counted first.
+            if len(tokens) == _LONG and not scanner.ends_within(MAX_SENTENCE_TOKENS - _LONG):
+                break
             token = scanner.take()
             kind = token.kind
             token.type = terminals.get(kind, kind)
@@ -102,11 +107,11 @@ class Sentence:
                     token.type = terminals[word]
                 elif word == "expectation" and token.text not in scanner.declared and not has_keyword:
                     token.type = "EXPECTATION"
-                elif (word == "end" and not has_keyword) or (has_keyword and self._starts_statement(word)):
+                elif word in _SENTENCE_STARTS and len(tokens) > 1 and self._starts_next(word):
                     raise _Misfit
             yield token
-            squares += (kind == "[") - (kind == "]")
-            if kind == ";" and squares == 0:
+            self._brackets += (kind in OPENERS) - (kind in CLOSERS)
+            if kind == ";" and self._brackets == 0:
                 return
         raise ModError(
             f"this statement has more than {MAX_SENTENCE_TOKENS:,} names, numbers and signs",
@@ -115,14 +120,16 @@ class Sentence:
             code="limit",
         )
 
-    def _starts_statement(self, word: str) -> bool:
-        """Whether the newest token, which a list of names would swallow, is rather the next statement's."""
-        return (
-            word in (NEVER_DECLARED if self._rule == "declaration" else STATEMENTS)
-            and self.tokens[-1].text not in self._scanner.declared
-            and self.tokens[-1].is_below(self.tokens[-2])
-            and not mistakes.open_brackets(self.tokens)
-        )
+    def _starts_next(self, word: str) -> bool:
+        """Whether the newest token, which would pass for a name, is rather the next sentence's keyword."""
+        before, token = self.tokens[-2:]
+        if token.text in self._scanner.declared:
+            return False
+        if self._rule == "declaration":
+            return word in NEVER_DECLARED and token.is_below(before) and self._brackets == 0
+        if self._rule in ("header", "command"):
+            return word in STATEMENTS and self._brackets == 0
+        return word == "end" or (word in _FIRST_WORDS.get(self._rule, ()) and before.kind == "NAME")
 
     def _parse(self, tokens: Iterator[Token] | Sequence[Token]) -> Any:
         parser: Any = _grammar()[0].parse_interactive(start=self._rule)
@@ -148,7 +155,7 @@ class Sentence:
                 continue
             if tokens[end].kind in (")", "]", "OTHER", "*", "/", "^", "=", ",", "."):
                 break
-            scanner.findings.add(mistakes.missing_semicolon(tokens[end - 1]))
+            scanner.report(mistakes.missing_semicolon(tokens[end - 1]))
             scanner.offset = tokens[end].start
             tokens[end:] = [semicolon]
             return node

@@ -67,8 +67,7 @@ class Evaluator:
             else:
                 self.spend(_STEPS_PER_CHARACTER * len(text))
                 try:
-                    # Dynare refuses a semicolon after a directive, but it can mean nothing else.
-                    parsed = _grammar().parse(text.rstrip().removesuffix(";"), start=rule)
+                    parsed = _grammar().parse(text, start=rule)
                 except UnexpectedInput as error:
                     raise _unreadable(text, error) from None
             self._parsed[text, rule] = parsed
@@ -154,6 +153,7 @@ class Evaluator:
             if len(names) != len(nodes):
                 hint = f"call it as {name}({', '.join(names)})"
                 raise Refusal(f"{name}() takes {len(names)} arguments, not {len(nodes)}", hint)
+            self.spend(3)
             arguments = dict(zip(names, self._each(nodes, local), strict=True))
             try:
                 return self.evaluate(body, arguments)

@@ -39,10 +39,10 @@ class Directive:
 
 
 def is_commented(file: SourceFile, offset: int) -> bool:
-    """Whether a comment starts earlier on the line."""
-    start = max(0, offset - 2_000)
-    before = file.text[start:offset].rpartition("\n")[2]
-    return "%" in before or "//" in before
+    """Whether a comment seems to be open. If it is not, the parser refuses the @ that was left standing."""
+    before = file.text[max(0, offset - 2_000) : offset]
+    line = before.rpartition("\n")[2]
+    return "%" in line or "//" in line or before.rfind("/*") > before.rfind("*/")
 
 
 def read_template(file: SourceFile, count: Callable[[int], None]) -> list[Text | Directive]:

@@ -1,0 +1,83 @@
+"""Every limit on a file's text ends in a refusal, and what is well within them is read."""
+
+import os
+import runpy
+from pathlib import Path
+
+import pytest
+
+from modcompiler.errors import Findings, ModError
+from modcompiler.syntax.parser import parse_file
+from modcompiler.syntax.sentences import MAX_DEPTH
+
+EXCESSES = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "limits.py"))["IN_THE_TEXT"]
+
+
+def parsed(tmp_path, text):
+    path = tmp_path / "model.mod"
+    path.write_text(text)
+    findings = Findings()
+    file = parse_file(path, {}, findings)
+    findings.raise_errors()
+    return file.statements
+
+
+@pytest.mark.parametrize("name", EXCESSES)
+def test_excess_is_refused(tmp_path, name):
+    make, words = EXCESSES[name]
+    with pytest.raises(ModError, match=words) as caught:
+        parsed(tmp_path, make())
+    assert caught.value.code in ("limit", "include-cycle")
+    assert len(str(caught.value)) < 1000
+
+
+def test_includes_share_the_size_limit(tmp_path):
+    for name in "abc":
+        (tmp_path / name).write_text("//" + " " * 2_000_000)
+    with pytest.raises(ModError, match="too large") as caught:
+        parsed(tmp_path, '@#include "a"\n@#include "b"\n@#include "c"')
+    assert caught.value.position.line == 3
+
+
+def test_a_huge_include_is_not_read_whole(tmp_path):
+    with open(tmp_path / "huge", "wb") as huge:
+        huge.truncate(2**36)
+    with pytest.raises(ModError, match="too large"):
+        parsed(tmp_path, '@#include "huge"')
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_only_ordinary_files_are_included(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    for name, words in [("pipe", "a device or a pipe"), (".", "a folder")]:
+        with pytest.raises(ModError, match=words):
+            parsed(tmp_path, f'@#include "{name}"')
+
+
+def test_a_cycle_of_includes_is_spelled_out(tmp_path):
+    (tmp_path / "a.mod").write_text('@#include "./b.mod"')
+    (tmp_path / "b.mod").write_text('\n@#include "a.mod"')
+    with pytest.raises(ModError, match="a.mod -> b.mod -> a.mod") as caught:
+        parsed(tmp_path, '@#include "a.mod"')
+    assert caught.value.position.line == 2
+
+
+def test_the_depth_limit_is_exact(tmp_path):
+    def nested(levels):
+        return "model; y = " + "exp(" * (levels - 1) + "x" + ")" * (levels - 1) + "; end;"
+
+    assert len(parsed(tmp_path, nested(MAX_DEPTH))) == 1
+    with pytest.raises(ModError, match="nested"):
+        parsed(tmp_path, nested(MAX_DEPTH + 1))
+
+
+def test_a_long_sum_is_flat(tmp_path):
+    (model,) = parsed(tmp_path, "model; y = 0\n@#for i in 1:5000\n+ a*x@{i}(-1)\n@#endfor\n; end;")
+    assert len(model.items[0].right.rest) == 5000
+
+
+def test_many_equations_come_from_one_loop(tmp_path):
+    (model,) = parsed(
+        tmp_path, "model;\n@#for i in 1:5000\nx@{i} = r@{i}*x@{i+1}(-1) + e@{i};\n@#endfor\nend;"
+    )
+    assert [equation.left.name for equation in model.items] == [f"x{i}" for i in range(1, 5001)]
