@@ -19,12 +19,15 @@ class Covariances:
 
     def __init__(self, compiled: Compiled, overrides: Mapping[str, float]) -> None:
         self._index = compiled.derived(_shock_index)
-        self._pinned = {(name, name): value * value for name, value in overrides.items() if name in self._index}
+        self._pinned = {
+            (name, name): value * value for name, value in overrides.items() if name in self._index
+        }
         self._places: dict[tuple[str, str], Position | None] = {}
-        self._entries = dict(self._pinned)
+        self.clear()
 
     def clear(self) -> None:
         self._entries = dict(self._pinned)
+        self.correlations: dict[tuple[str, str], float] = {}
 
     def set(self, row: Step, value: float) -> None:
         """Apply a row of a shocks block. A correlation uses the variances as they stand now, as in Dynare."""
@@ -35,17 +38,27 @@ class Covariances:
             if abs(value) > 1:
                 message = f"the correlation of '{first}' and '{second}' is {value:.6g}"
                 raise _invalid(message, row.position, "give a value from -1 to 1")
-            scale = self._entries.get((first, first), 0.0) * self._entries.get((second, second), 0.0)
-            value *= math.sqrt(abs(scale))
+            self.correlations[first, second] = self.correlations[second, first] = value
+            value *= self._scale(first, second)
         for pair in ((first, second), (second, first)):
             self._entries[pair] = self._pinned.get(pair, value)
             self._places[pair] = row.position
+            if row.kind == "covariance":
+                self.correlations.pop(pair, None)
 
     def adopt(self, covariance: Array, measurement: Mapping[tuple[str, str], float]) -> None:
         names = list(self._index)
         self._entries = {(names[i], names[j]): float(covariance[i, j]) for i, j in np.argwhere(covariance)}
         for (first, second), value in measurement.items():
             self._entries[first, second] = self._entries[second, first] = value
+        for first, second in self.correlations:
+            if scale := self._scale(first, second):
+                self.correlations[first, second] = self._entries.get((first, second), 0.0) / scale
+
+    def _scale(self, first: str, second: str) -> float:
+        return math.sqrt(
+            abs(self._entries.get((first, first), 0.0) * self._entries.get((second, second), 0.0))
+        )
 
     def matrices(self) -> tuple[Array, dict[tuple[str, str], float]]:
         """The shocks' covariance matrix, and the entries for measurement errors."""

@@ -20,10 +20,22 @@ from modcompiler.runtime.setting import Point, Setting, ShockValue
 from modcompiler.steps import Step
 
 SOLVING = frozenset(
-    {"stoch_simul", "perfect_foresight_solver", "estimation", "calib_smoother", "shock_decomposition", "forecast"}
+    {
+        "stoch_simul",
+        "perfect_foresight_solver",
+        "estimation",
+        "calib_smoother",
+        "shock_decomposition",
+        "forecast",
+    }
 )
 LATEX = frozenset(
-    {"collect_latex_files", "write_latex_definitions", "write_latex_parameter_table", "write_latex_prior_table"}
+    {
+        "collect_latex_files",
+        "write_latex_definitions",
+        "write_latex_parameter_table",
+        "write_latex_prior_table",
+    }
     | {f"write_latex_{which}_model" for which in ("dynamic", "static", "original", "steady_state")}
 )
 COMMANDS = SOLVING | LATEX | {"steady", "resid", "check"}
@@ -32,6 +44,8 @@ COMMANDS = SOLVING | LATEX | {"steady", "resid", "check"}
 _ROW_BLOCKS = ("varobs", "estimated_params", "estimated_params_init", "estimated_params_bounds")
 _LATE_BLOCKS = ("observation_trends", "filter_initial_state")
 _ROW_ORDER = {"variance": 0, "stderr": 0, "covariance": 1, "corr": 2, "path": 3}
+_SET_ANEW = ("order", "parameter_set", "non_zero", "write_equation_tags")
+"""Dynare forgets these options at the next command. All others last."""
 _NAN = np.float64("nan")
 
 
@@ -39,7 +53,10 @@ def refusal(step: Step) -> ModError:
     """The error that a refuse step stands for."""
     options = step.options
     return ModError(
-        step.arguments[0], step.position, hint=options.get("hint", ""), code=options.get("code", "unsupported")
+        step.arguments[0],
+        step.position,
+        hint=options.get("hint", ""),
+        code=options.get("code", "unsupported"),
     )
 
 
@@ -111,7 +128,9 @@ class Replay:
                 self._check(None)
             return self._setting(None)
 
-    def adopt(self, parameters: Array, covariance: Array, measurement: Mapping[tuple[str, str], float]) -> None:
+    def adopt(
+        self, parameters: Array, covariance: Array, measurement: Mapping[tuple[str, str], float]
+    ) -> None:
         self._closed_form_due = None
         self._values.update(zip(self._compiled.parameters, np.asarray(parameters, float), strict=True))
         self._covariances.adopt(covariance, measurement)
@@ -133,13 +152,12 @@ class Replay:
             command,
             self._folder,
             self._hook,
+            dict(self._covariances.correlations),
         )
 
     def _command(self, step: Step, wanted: bool) -> Setting | None:
         kind = step.kind
-        if kind in SOLVING:
-            # Dynare writes the order anew at each command; every other option lasts.
-            self._options.pop("order", None)
+        self._options = {key: value for key, value in self._options.items() if key not in _SET_ANEW}
         self._set_options(step)
         starts = self._finish_homotopy() if kind == "steady" else ()
         if wanted and kind not in LATEX and kind != "resid":
@@ -312,14 +330,18 @@ class Replay:
             unchecked = replace(setting, options={**setting.options, "nocheck": True})
             setting = self._closed_form_due = self._steady(unchecked)
         self._apply_closed_form()
-        self._set_up = {name: getattr(setting, name) for name in ("initial", "terminal", "history", "shock_values")}
+        self._set_up = {
+            name: getattr(setting, name) for name in ("initial", "terminal", "history", "shock_values")
+        }
 
     def _rows(self, step: Step) -> None:
         rows = tuple(
             replace(row, options={key: self._field(value, row) for key, value in row.options.items()})
             for row in step.arguments
         )
-        kept = () if step.kind == "varobs" or step.options.get("overwrite") else self._blocks.get(step.kind, ())
+        kept = (
+            () if step.kind == "varobs" or step.options.get("overwrite") else self._blocks.get(step.kind, ())
+        )
         self._blocks[step.kind] = kept + rows
         if step.kind == "estimated_params" and step.options.get("overwrite"):
             self._blocks.pop("estimated_params_init", None)

@@ -85,6 +85,8 @@ class Setting:
     """What the file names in commands are relative to."""
     hook: Any = None
     """The function of NAME_steadystate.py, if the user asked for it."""
+    correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    """The pairs, in both orders, that shocks blocks gave as a correlation rather than as a covariance."""
 
     @property
     def current(self) -> Point:

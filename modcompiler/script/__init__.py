@@ -1,0 +1,1 @@
+"""Everything in a file but its declarations and equations, compiled to steps."""

@@ -1,0 +1,198 @@
+"""A file's statements, other than its declarations and equations, compiled to steps."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from modcompiler.errors import Findings, ModError
+from modcompiler.functions import ARITY
+from modcompiler.runtime.missing_values import never_assigned
+from modcompiler.runtime.replay import SOLVING
+from modcompiler.script import blocks, estimated, vocabulary
+from modcompiler.script.commands import Commands
+from modcompiler.script.matlab.interpreter import Interpreter
+from modcompiler.script.matlab.program import Item, flatten, read_program
+from modcompiler.script.matlab.values import Opaque
+from modcompiler.script.options import read_options
+from modcompiler.script.output import names_read
+from modcompiler.script.state import State
+from modcompiler.script.vocabulary import Entry, Status
+from modcompiler.steps import Step
+from modcompiler.symbolic.scope import Scope
+from modcompiler.syntax import tree
+
+_ROWS: dict[str, blocks.RowReader] = {
+    "initval": blocks.value_row,
+    "endval": blocks.value_row,
+    "histval": blocks.history_row,
+    "shocks": blocks.shock_rows,
+    "mshocks": blocks.shock_rows,
+    "homotopy_setup": blocks.homotopy_row,
+    "estimated_params": estimated.estimated_row,
+    "estimated_params_init": estimated.initial_row,
+    "estimated_params_bounds": estimated.bounds_row,
+    "estimated_params_remove": estimated.removed_row,
+    "observation_trends": estimated.trend_row,
+    "filter_initial_state": estimated.state_row,
+}
+
+
+@dataclass(frozen=True)
+class Script:
+    """`order` is the highest order of derivatives that a command needs; `reads` is as in `tree.File`."""
+
+    steps: tuple[Step, ...]
+    order: int
+    reads: Mapping[str, str | None]
+
+
+def build_script(file: tree.File, scope: Scope, findings: Findings) -> Script:
+    """Faults, and whatever unsupported would stop `load`, go to `findings`. Later refusals become steps."""
+    state = State(file.path, scope, findings)
+    reader = _Statements(state, file.statements)
+    if state.files.beside_model("_steadystate.m"):
+        first = next((s for s in file.statements if isinstance(s, tree.ModelBlock)), None)
+        state.output.add("steady_state_file", first.position if first else None)
+        state.moved_by_steady.update(state.workspace.names("parameter"))
+    items = read_program(file.statements)
+    end = _end_of_model(items)
+    interpreter = Interpreter(state, reader.read)
+    interpreter.run_file(items[:end])
+    interpreter.pass_over(items[end:])
+    if not any(step.kind in SOLVING for step in state.output.steps):
+        state.warn_of_parameters(scope.used)
+    in_model = set(scope.used)
+    steps = state.output.finish()
+    for step in steps:
+        scope.used.update(names_read(step) & scope.kinds.keys())
+    if findings.errors and not any(error.code in ("unsupported", "matlab") for error in findings.errors):
+        _report_unassigned(state, file.statements, in_model)
+    return Script(steps, reader.commands.order, state.files.reads)
+
+
+def _end_of_model(items: Sequence[Item]) -> int:
+    """The index after the last item that matters: what follows can only work on the results."""
+
+    def names(item: Item) -> set[str]:
+        statements = (found for found in flatten([item]) if isinstance(found, tree.Statement))
+        return {getattr(statement, "name", "") for statement in statements}
+
+    found = list(map(names, items))
+    if not any(SOLVING & some or "simul" in some for some in found):
+        return len(items)
+    return 1 + max(index for index, some in enumerate(found) if some)
+
+
+def _report_unassigned(state: State, statements: Sequence[tree.Statement], used: set[str]) -> None:
+    """A missing value is the runtime's to report, as the user may set it. Among other faults, we tell it now."""
+    if state.output.blind or any(step.kind == "steady_state_file" for step in state.output.steps):
+        return
+    given = {
+        *state.assigned,
+        *state.scope.closed_form_sets,
+        *(n for _, names in state.estimated for n in names),
+    }
+    given |= {statement.target.name for statement in statements if isinstance(statement, tree.Assignment)}
+    # A statement that could not be parsed may have been the assignment.
+    faulty = " ".join(error.position.text for error in state.findings.errors if error.position)
+    helpers = [name for name in state.workspace.variables if name not in state.scope.kinds]
+    for name in state.workspace.names("parameter"):
+        if name in used and name not in given and name not in faulty:
+            state.findings.add(never_assigned(name, state.scope.positions.get(name), helpers))
+
+
+class _Statements:
+    """Dynare's own statements, one at a time."""
+
+    def __init__(self, state: State, statements: Sequence[tree.Statement]) -> None:
+        self._state, self._output = state, state.output
+        options = [option for s in statements if isinstance(s, tree.ModelBlock) for option in s.options]
+        read_options("model", vocabulary.BLOCKS["model"], options, state.output)
+        self.commands = Commands(state, {option.name: option.position for option in options})
+        self._dynare_6 = any(getattr(s, "name", "") == "estimated_params_remove" for s in statements)
+        for statement in statements:
+            # Dynare's preprocessor acts on these even in a branch that is not taken.
+            if isinstance(statement, tree.Command | tree.Block):
+                entry = _entry(statement)
+                if entry.status is Status.STOPS_ALL and not self._declares_built_in(statement):
+                    self._refuse(statement, entry)
+
+    def _declares_built_in(self, statement: tree.Command | tree.Block) -> bool:
+        name = next((option.value for option in statement.options if option.name == "name"), None)
+        return (
+            statement.name == "external_function"
+            and name in ARITY
+            and not self._state.files.exists(f"{name}.m")
+        )
+
+    def _refuse(self, statement: tree.Command | tree.Block, entry: Entry) -> None:
+        error = ModError(f"{statement.name} is not supported", statement.position, hint=entry.advice)
+        self._output.refuse(error, entry.status)
+
+    def read(self, statement: tree.Statement) -> None:
+        try:
+            if isinstance(statement, tree.Assignment):
+                self._assignment(statement)
+            elif isinstance(statement, tree.Command | tree.Block):
+                self._command_or_block(statement, _entry(statement))
+        except Opaque as opaque:
+            self._state.refuse(opaque, statement.position)
+        except ModError as error:
+            self._state.findings.add(error)
+
+    def _assignment(self, statement: tree.Assignment) -> None:
+        state, name = self._state, statement.target.name
+        if state.scope.kinds.get(name) != "parameter":
+            raise ModError(
+                f"'{name}' is not a parameter, so it cannot be assigned here",
+                statement.position,
+                hint="give variables their values in initval, endval or steady_state_model",
+                code="wrong-kind",
+            )
+        try:
+            state.assign_parameter(name, state.formula(statement.value), statement.position)
+        finally:
+            state.workspace.copy_parameter(name)
+
+    def _command_or_block(self, statement: tree.Command | tree.Block, entry: Entry) -> None:
+        if entry.status is Status.CARRIED:
+            if isinstance(statement, tree.Command):
+                self.commands.read(statement, entry)
+            elif statement.name in _ROWS:
+                self._block(statement, entry)
+        elif entry.status is Status.OMITTED:
+            self._output.omit(statement.name, statement.position)
+        elif entry.status not in (Status.INERT, Status.STOPS_ALL):
+            self._refuse(statement, entry)
+
+    def _block(self, block: tree.Block, entry: Entry) -> None:
+        state, rows = self._state, []
+        options = read_options(block.name, entry, block.options, self._output)
+        for item in block.items:
+            try:
+                rows += _ROWS[block.name](state, item)
+            except Opaque as opaque:
+                state.refuse(opaque, item.position)
+            except ModError as error:
+                state.findings.add(error)
+        if options.pop("all_values_required", False):
+            blocks.check_complete(state, block, rows)
+        if block.name in ("shocks", "mshocks"):
+            blocks.check_shocks(block, rows)
+        keys = {
+            (row.kind, frozenset(row.arguments)) for row in rows if block.name.startswith("estimated_params")
+        }
+        if block.name == "estimated_params":
+            if options.get("overwrite") or estimated.replaces_earlier(state, block, rows, self._dynare_6):
+                options["overwrite"] = True
+                state.estimated.clear()
+            state.estimated |= keys
+        elif block.name == "estimated_params_remove":
+            state.estimated -= keys
+        self._output.add(block.name, block.position, *rows, **options)
+
+
+def _entry(statement: tree.Command | tree.Block) -> Entry:
+    table = vocabulary.COMMANDS if isinstance(statement, tree.Command) else vocabulary.BLOCKS
+    return table.get(statement.name) or Entry(Status.STOPS_LATER)

@@ -1,0 +1,139 @@
+"""Deciding, without running it, that MATLAB can change nothing but its own variables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+
+from modcompiler.errors import ModError, Position, nearest
+from modcompiler.script import vocabulary
+from modcompiler.script.matlab import expressions, library
+from modcompiler.script.matlab.expressions import Node
+from modcompiler.script.matlab.program import Compound, Item, Line, flatten, root
+from modcompiler.script.matlab.workspace import Workspace
+from modcompiler.syntax import tree
+
+RECORDS = frozenset(
+    {"M_", "oo_", "options_", "estim_params_", "bayestopt_", "dataset_", "dataset_info", "estimation_info"}
+    | {"ys0_", "ex0_", "Sigma_e"}
+)
+"""The variables in which Dynare keeps the model and its state."""
+
+_RESULTS = RECORDS | {"var_list_", "info", "ans", "oo_recursive_"}
+_STORED_RESULTS = frozenset(
+    {"irfs", "mean", "var", "autocorr", "gamma_y", "variance_decomposition", "forecast"}
+)
+
+FIX = "work the values out beforehand and assign them in the file, or do this from Python"
+
+
+def refusal(reason: str, position: Position | None, hint: str = FIX) -> ModError:
+    return ModError(f"this MATLAB can affect the results, but {reason}", position, hint=hint, code="matlab")
+
+
+def path_of(target: Node) -> list[Node]:
+    """The fields and indices of `a.b(1)`, from left to right."""
+    path = []
+    while target.kind != "name":
+        path.append(target)
+        target = target.parts[0]
+    return path[::-1]
+
+
+def field_of(target: Node) -> str:
+    """The leading fields of `options_.a.b(1)` as "a.b"."""
+    names = []
+    for step in path_of(target):
+        if step.kind != "field" or step.value is None:
+            break
+        names.append(step.value)
+    return ".".join(names)
+
+
+def is_inert(target: Node) -> bool:
+    """Whether assigning to this part of Dynare's records changes no result."""
+    record, parts = root(target), field_of(target).split(".")
+    if record == "options_":
+        return any(".".join(parts[:end]) in vocabulary.INERT_FIELDS for end in range(1, len(parts) + 1))
+    return record == "oo_" and parts[0] in _STORED_RESULTS
+
+
+def called(line: Line) -> str | None:
+    """The function that a statement consists of, as in `f`, `f x` and `f(x)`."""
+    node = line.value
+    if node and node.kind == "index" and node.value == "(":
+        node = node.parts[0]
+    return node.value if node and node.kind == "name" and not line.targets else None
+
+
+def assigned(items: Iterable[Item]) -> set[str]:
+    lines = (line for line in flatten(items) if isinstance(line, Line))
+    return {name for line in lines for target in line.targets if (name := root(target))} - RECORDS
+
+
+class Effects:
+    def __init__(self, workspace: Workspace, is_file: Callable[[str], bool]) -> None:
+        self._workspace, self._is_file = workspace, is_file
+
+    def unknown_function(self, line: Line, variables: Iterable[str] = ()) -> str | None:
+        """The first name in `line` that may be a function with effects of its own."""
+        roots = [*(part for target in line.targets for step in path_of(target) for part in step.parts[1:])]
+        nodes = [node for top in (*roots, line.value) if top for node in expressions.walk(top)]
+        bound = {name for node in nodes if node.kind == "handle" for name in node.value}.union(variables)
+        for node in nodes:
+            if node.kind == "name" and node.value not in bound and not self._is_harmless(node.value):
+                if node.value == "load" and line.targets:
+                    continue
+                return str(node.value)
+        return None
+
+    def _is_harmless(self, name: str) -> bool:
+        kinds = self._workspace.scope.kinds
+        if name in self._workspace.variables or name in _RESULTS or name in kinds:
+            return True
+        if name in library.HARMLESS:
+            # A file beside the model takes the place of MATLAB's function, and may compute something else.
+            return name not in library.FUNCTIONS or not self._is_file(f"{name}.m")
+        # stoch_simul leaves each response in a variable named VARIABLE_SHOCK.
+        return any(
+            name[:at] in kinds and name[at + 1 :] in kinds for at, c in enumerate(name[:200]) if c == "_"
+        )
+
+    def first_effect(self, items: Iterable[Item]) -> Position | None | bool:
+        """Where `items` may change the model or the course of the script; False if nowhere."""
+        items = list(items)
+        return next(self._effects(items, assigned(items), in_loop=False), False)
+
+    def _effects(
+        self, items: Iterable[Item], variables: set[str], in_loop: bool
+    ) -> Iterator[Position | None]:
+        for item in items:
+            if isinstance(item, Compound):
+                looping = in_loop or item.clauses[0].keyword in ("for", "while")
+                for clause in item.clauses:
+                    yield from self._effects([clause.head, *clause.body], variables, looping)
+            elif isinstance(item, Line):
+                # A test that ends in error() can only stop Dynare, not change what it computes.
+                allowed = variables | {"error"} | ({"break", "continue"} if in_loop else set())
+                records = (t for t in item.targets if root(t) in RECORDS and not is_inert(t))
+                if item.value is None or any(records) or self.unknown_function(item, allowed):
+                    yield item.position
+            elif not _is_passed_over(item):
+                yield item.position
+
+    def describe(self, name: str, position: Position | None) -> ModError:
+        """The refusal of a statement that calls `name`."""
+        if self._is_file(f"{name}.m"):
+            return refusal(f"it calls {name}.m, and we do not run MATLAB functions", position)
+        close = nearest(name, [*self._workspace.scope.kinds, *self._workspace.variables])
+        hint = (
+            f"did you mean '{close}'? Otherwise {FIX}" if close and abs(len(close) - len(name)) < 3 else FIX
+        )
+        return refusal(f"'{name}' is neither a variable nor a function that we know", position, hint)
+
+
+def _is_passed_over(statement: tree.Statement) -> bool:
+    if isinstance(statement, tree.Command):
+        entry = vocabulary.COMMANDS.get(statement.name)
+        quiet = entry is not None and entry.status in (vocabulary.Status.INERT, vocabulary.Status.OMITTED)
+        return quiet or statement.name.startswith(("write_latex_", "collect_latex_", "set_dynare_seed"))
+    return isinstance(statement, tree.Declaration | tree.ModelBlock)

@@ -1,0 +1,340 @@
+"""Running through a file's statements: MATLAB's are worked out, skipped or refused, and Dynare's handed on."""
+
+from __future__ import annotations
+
+import difflib
+import os
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from modcompiler.errors import ModError, Position
+from modcompiler.script import vocabulary
+from modcompiler.script.matlab import effects, values
+from modcompiler.script.matlab.effects import Effects
+from modcompiler.script.matlab.expressions import Node
+from modcompiler.script.matlab.program import Clause, Compound, Item, Line, flatten, read_program, root
+from modcompiler.script.matlab.records import Records
+from modcompiler.script.matlab.values import Cell, Opaque
+from modcompiler.script.state import State
+from modcompiler.syntax import tree
+from modcompiler.syntax.decoding import decode
+
+MOST_STATEMENTS = 20_000
+"""Statements run inside loops, eval and script files."""
+MOST_DEPTH = 40
+_WORTH_UNROLLING = 500
+
+_JUMPS = ("break", "continue", "return")
+
+
+class _Jump(Exception):
+    """break, continue or return."""
+
+
+class Interpreter:
+    def __init__(self, state: State, dynare: Callable[[tree.Statement], None]) -> None:
+        self._state, self._dynare = state, dynare
+        self._output, self._workspace, self._evaluator = state.output, state.workspace, state.evaluator
+        self._effects = Effects(state.workspace, state.files.exists)
+        self._records = Records(state)
+        self._count = self._depth = 0
+
+    def run_file(self, items: Sequence[Item]) -> None:
+        try:
+            self._run(items)
+        except _Jump:
+            return
+
+    def pass_over(self, items: Sequence[Item]) -> None:
+        """Skip MATLAB that follows the last of Dynare's statements."""
+        for line in flatten(items):
+            if isinstance(line, Line):
+                self._check_spelling(line)
+                self._output.skip(line.position)
+
+    def _run(self, items: Sequence[Item]) -> None:
+        for item in items:
+            if isinstance(item, tree.Statement):
+                self._dynare(item)
+                continue
+            try:
+                if isinstance(item, Compound):
+                    self._compound(item)
+                else:
+                    self._line(item)
+            except Opaque as opaque:
+                self._state.refuse(opaque, item.position)
+            except ModError as error:
+                error.position = error.position or item.position
+                self._output.findings.add(error)
+
+    def _nested(self, items: Sequence[Item]) -> None:
+        self._count += len(items) + 1
+        if self._count > MOST_STATEMENTS or self._depth >= MOST_DEPTH:
+            raise Opaque(
+                f"it runs more than {MOST_STATEMENTS:,} statements, or {MOST_DEPTH} inside each other"
+            )
+        self._depth += 1
+        try:
+            self._run(items)
+        finally:
+            self._depth -= 1
+
+    def _line(self, line: Line) -> None:
+        name = effects.called(line)
+        if line.value is None:
+            self._output.blind = True
+            raise Opaque("we cannot read it")
+        if name and name not in self._workspace.variables and self._special(name, line):
+            return
+        if unknown := self._effects.unknown_function(line):
+            if not self._check_spelling(line):
+                self._output.refuse(self._effects.describe(unknown, line.position))
+            self._output.blind |= not line.targets
+            self._forget([line], Opaque("refused"))
+        elif not line.targets:
+            self._output.skip(line.position)
+        elif any(root(target) in effects.RECORDS for target in line.targets):
+            self._records.assign(line)
+        else:
+            self._assign(line)
+
+    def _assign(self, line: Line) -> None:
+        assert line.value is not None
+        target, name = line.targets[0], str(root(line.targets[0]))
+        try:
+            if len(line.targets) > 1:
+                raise Opaque("we do not interpret calls with several results")
+            new = self._evaluator.value(line.value)
+            new = self._evaluator.updated(self._workspace.variables.get(name), effects.path_of(target), new)
+            self._workspace.store(name, new, line.position)
+        except Opaque as opaque:
+            self._forget([line], opaque)
+            self._output.skip(line.position)
+        if target.kind == "name":
+            self._state.shadow(name, line.position)
+
+    def _forget(self, items: Sequence[Item], opaque: Opaque) -> None:
+        lost = Opaque(opaque.reason, opaque.position or items[0].position)
+        self._workspace.variables.update(dict.fromkeys(effects.assigned(items), lost))
+
+    def _special(self, name: str, line: Line) -> bool:
+        """Carry out a statement that acts on the workspace or the model. False if it is none of those."""
+        assert line.value is not None
+        arguments, position = line.value.parts[1:], line.position
+        if name in _JUMPS:
+            raise _Jump(name)
+        if name == "error":
+            said = f": {arguments[0].value}" if arguments and arguments[0].kind == "text" else ""
+            self._output.refuse(ModError(f"the file stops here with an error{said}", position, code="matlab"))
+        elif name in ("set_param_value", "set_shock_stderr_value") and len(arguments) == 2:
+            self._records.set_by_name(name, *self._arguments(line), position)
+        elif name in ("clear", "clearvars"):
+            self._clear([values.text(word) for word in self._arguments(line)])
+            self._output.skip(position)
+        elif name in ("load", "eval", "run") or not (arguments or name in self._workspace.scope.kinds):
+            try:
+                return self._read_more(name, line)
+            except Opaque:
+                self._output.blind = True
+                raise
+        else:
+            return False
+        return True
+
+    def _arguments(self, line: Line) -> list[Any]:
+        assert line.value is not None
+        return [self._evaluator.value(argument) for argument in line.value.parts[1:]]
+
+    def _read_more(self, name: str, line: Line) -> bool:
+        """load, eval, and scripts beside the model."""
+        words = [values.text(word) for word in self._arguments(line)]
+        if name == "load":
+            self._load(words, line.position)
+            return True
+        if name == "eval" and len(words) == 1:
+            self._workspace.spend(len(words[0]) // 4)
+            self._nested(read_program([tree.Native(words[0], position=line.position)]))
+            return True
+        script = f"{(words[0] if name == 'run' and words else name).removesuffix('.m')}.m"
+        content = self._state.files.read(script)
+        text = "" if content is None else decode(content)
+        if content is None or re.match(r"(?:\s|%.*+)*+function\b", text) or os.path.dirname(script):
+            return False
+        self._workspace.spend(len(text) // 20)
+        try:
+            self._nested(read_program(_script_lines(text, self._state.files.path(script))))
+        except _Jump:
+            return True
+        return True
+
+    def _load(self, words: list[str], position: Position | None) -> None:
+        found = self._state.files.load(*words)
+        if not isinstance(found, dict):
+            stem = os.path.splitext(os.path.basename(next(word for word in words if word[:1] != "-")))[0]
+            found = {re.sub(r"\W", "_", stem, flags=re.ASCII): found}
+        if replaced := sorted(effects.RECORDS.intersection(found) - {"Sigma_e"}):
+            raise Opaque(f"it replaces Dynare's {replaced[0]}")
+        for name, value in found.items():
+            if re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+                if isinstance(value, Opaque):
+                    value = Opaque(value.reason, position)
+                self._workspace.variables[name] = value
+
+    def _clear(self, words: list[str]) -> None:
+        variables = self._workspace.variables
+        if not all(word.isidentifier() for word in words):
+            variables.update(dict.fromkeys(variables, Opaque("we do not interpret clear with patterns")))
+        else:
+            for name in list(variables) if words in ([], ["all"]) else words:
+                variables.pop(name, None)
+
+    def _check_spelling(self, line: Line) -> bool:
+        """Report a statement that is a misspelt command rather than MATLAB."""
+        start = (
+            re.match(r"\s*(\w{4,40})\s*[(;]", line.position.text[line.position.column - 1 :])
+            if line.position
+            else None
+        )
+        if (
+            not start
+            or line.targets
+            or self._effects.unknown_function(Line(None, (), Node("name", start[1]))) is None
+        ):
+            return False
+        names = [*vocabulary.COMMANDS, *vocabulary.BLOCKS]
+        close = difflib.get_close_matches(start[1].lower(), names, n=1, cutoff=0.88)
+        if (
+            not close
+            or start[1] in names
+            or start[1].endswith("_")
+            or self._state.files.exists(f"{start[1]}.m")
+        ):
+            return False
+        message = f"there is no command '{start[1]}'"
+        self._output.findings.error(
+            message, line.position, hint=f"did you mean '{close[0]}'?", code="unknown-command"
+        )
+        return True
+
+    def _compound(self, compound: Compound) -> None:
+        keyword = compound.clauses[0].keyword
+        try:
+            if not compound.closed:
+                raise Opaque(f"this {keyword} has no end")
+            if keyword == "if":
+                self._if(compound.clauses)
+            elif keyword == "switch":
+                self._switch(compound.clauses)
+            elif keyword in ("for", "while"):
+                self._loop(compound)
+            else:
+                raise Opaque(f"we do not interpret {keyword}")
+        except Opaque as opaque:
+            # We cannot tell which statements run, so none of them may matter.
+            self._forget([compound], opaque)
+            if self._effects.first_effect([compound]) is not False:
+                raise
+            for line in flatten([compound]):
+                self._output.skip(line.position)
+
+    def _head(self, clause: Clause) -> Any:
+        if clause.head.value is None:
+            raise Opaque("we cannot read it")
+        return self._evaluator.value(clause.head.value)
+
+    def _condition(self, clause: Clause) -> Any:
+        tests = list(values.matrix(self._head(clause)).flat)
+        return values.total("*", list(map(values.truth, tests))) if len(tests) > 1 else (*tests, False)[0]
+
+    def _if(self, clauses: Sequence[Clause]) -> None:
+        for index, clause in enumerate(clauses):
+            condition = self._condition(clause)
+            known = self._workspace.constant(condition)
+            if known is None:
+                return self._branch(condition, clause, clauses[index + 1 :])
+            if known != known:
+                raise Opaque("its condition is not a number")
+            if known:
+                return self._nested(clause.body)
+
+    def _branch(self, condition: Any, clause: Clause, others: Sequence[Clause]) -> None:
+        """An if on parameters stays in the script, so that it follows values that the user sets."""
+        workspace, position = self._workspace, clause.head.position
+        formula = workspace.formula(condition)
+        rest: list[Item] = (
+            [Compound([Clause("if", others[0].head, others[0].body), *others[1:]], True)] if others else []
+        )
+        lines = [item for item in flatten([*clause.body, *rest]) if isinstance(item, tree.Assignment | Line)]
+        if any(isinstance(line, Line) and line.targets for line in lines):
+            workspace.detach(sorted(effects.assigned(lines)))
+        before, lost = workspace.snapshot(), workspace.steady_state_lost
+        try:
+            with self._output.branch() as then:
+                self._nested(clause.body)
+            after, lost, workspace.steady_state_lost = workspace.snapshot(), workspace.steady_state_lost, lost
+            workspace.variables, workspace.constants = before
+            with self._output.branch() as otherwise:
+                self._nested(rest)
+        except _Jump as jump:
+            raise Opaque(f"it has a {jump} that depends on parameters", position) from None
+        workspace.merge(after, position)
+        workspace.steady_state_lost = workspace.steady_state_lost or lost
+        self._output.add("if", position, formula, then=tuple(then), otherwise=tuple(otherwise))
+
+    def _switch(self, clauses: Sequence[Clause]) -> None:
+        def plain(value: Any) -> str | float:
+            return value if isinstance(value, str) else self._workspace.number(values.single(value))
+
+        wanted = plain(self._head(clauses[0]))
+        for clause in clauses[1:]:
+            label = self._head(clause)
+            if clause.keyword == "otherwise" or wanted in map(
+                plain, label.items.flat if isinstance(label, Cell) else [label]
+            ):
+                return self._nested(clause.body)
+
+    def _loop(self, compound: Compound) -> None:
+        (clause,) = compound.clauses
+        for turn, _ in enumerate(self._turns(clause)):
+            if turn == _WORTH_UNROLLING and self._effects.first_effect([compound]) is False:
+                raise Opaque(f"it loops more than {_WORTH_UNROLLING} times")
+            try:
+                self._nested(clause.body)
+            except _Jump as jump:
+                if str(jump) == "return":
+                    raise
+                if str(jump) == "break":
+                    return
+
+    def _turns(self, clause: Clause) -> Any:
+        """Yields before each turn of a loop, with its variable set."""
+        workspace = self._workspace
+        if clause.keyword == "while":
+            while workspace.number(self._condition(clause)):
+                yield
+            return
+        over = self._head(clause)
+        name = clause.head.targets[0].value
+        over = workspace.frozen(over, name, clause.head.position)
+        for column in (over.items if isinstance(over, Cell) else values.matrix(over)).T:
+            workspace.variables[name] = Cell(column[:, None]) if isinstance(over, Cell) else column[:, None]
+            yield
+
+
+def _script_lines(text: str, path: str) -> list[tree.Native]:
+    """The lines of a .m file, with continued ones joined and block comments left out."""
+    found: list[tree.Native] = []
+    pending: list[Position] = []
+    comments = 0
+    for number, line in enumerate(re.split(r"\r\n?|\n", text + "\n"), 1):
+        comments += line.strip() == "%{"
+        if comments:
+            comments -= line.strip() == "%}"
+            continue
+        pending.append(Position(path, number, 1, line))
+        if not any(token == "..." for token in re.findall(r"'[^']*'|%.*|\.\.\.", line)):
+            found.append(tree.Native("\n".join(place.text for place in pending), position=pending[0]))
+            pending = []
+    return found

@@ -1,0 +1,106 @@
+"""A statement's options, checked against the vocabulary and put in the form that the runtime reads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from modcompiler.errors import ModError, Position, listing, nearest
+from modcompiler.script.output import Output
+from modcompiler.script.vocabulary import Entry, Status
+from modcompiler.syntax.tree import Option
+
+MOST_COUNT = 10**9
+
+_OPPOSITES = {"graph": "nograph", "print": "noprint", "constant": "noconstant"}
+
+
+def _number(value: Any) -> float | int:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < math.inf:
+        raise ValueError
+    return value
+
+
+def _count(value: Any) -> int:
+    if _number(value) > MOST_COUNT or value != int(value):
+        raise ValueError
+    return int(value)
+
+
+def _flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError
+    return value
+
+
+def _switch(value: Any) -> int:
+    return int(value if isinstance(value, bool) else _count(value) > 0)
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise ValueError
+    return value
+
+
+def _several(value: Any) -> tuple[Any, ...]:
+    return value if isinstance(value, tuple) else (value,)
+
+
+def _band(value: Any) -> bool | tuple[float, ...]:
+    if isinstance(value, bool):
+        return value
+    low, high = map(_number, _several(value))
+    if not 0 < low < high:
+        raise ValueError
+    return low, high
+
+
+FORMS: dict[str, tuple[Callable[[Any], Any], str]] = {
+    "flag": (_flag, "no value"),
+    "switch": (_switch, "0 or 1"),
+    "count": (_count, f"a whole number from 0 to {MOST_COUNT:,}"),
+    "number": (_number, "a number of zero or more"),
+    "counts": (lambda value: tuple(map(_count, _several(value))), "whole numbers, such as 4 or [1 4 8]"),
+    "band": (_band, "the shortest and longest period, such as [6 32]"),
+    "shocks": (lambda value: tuple(map(_text, _several(value))), "names of shocks, such as (e, u)"),
+    "text": (_text, "a name or a quoted text"),
+    "any": (lambda value: value, "any value"),
+}
+
+
+def converted(name: str, form: str, value: Any, position: Position | None) -> Any:
+    convert, description = FORMS[form]
+    try:
+        return convert(value)
+    except (ValueError, OverflowError):
+        raise ModError(f"the option '{name}' takes {description}", position, code="bad-option") from None
+
+
+def read_options(statement: str, entry: Entry, options: Sequence[Option], output: Output) -> dict[str, Any]:
+    """The options that are carried out. The others are dropped, reported or refused, as `entry` says."""
+    found: dict[str, Any] = {}
+    for option in options:
+        name, position = option.name, option.position
+        status = entry.options.get(name)
+        if status is None:
+            close = nearest(name, entry.options)
+            known = f"its options are {listing(entry.options)}" if entry.options else "it takes no options"
+            hint = f"did you mean '{close}'?" if close else known
+            output.findings.error(
+                f"{statement} has no option '{name}'", position, hint=hint, code="unknown-option"
+            )
+        elif status is Status.CARRIED:
+            form = entry.forms[name]
+            # A bare file name such as 2024 or data.1 may have been read as a number.
+            as_text = form == "text" and not isinstance(option.value, str | bool)
+            with output.findings.catching():
+                value = converted(name, form, option.text if as_text else option.value, position)
+                found[_OPPOSITES.get(name, name)] = False if name in _OPPOSITES else value
+        elif status is Status.OMITTED:
+            output.omit(f"{statement}({name})", position)
+        elif status is not Status.INERT and not (option.value == 0 and name != "dsge_var"):
+            message = f"the option '{name}' of {statement} is not supported"
+            output.refuse(ModError(message, position, hint="remove it, if you can do without it"), status)
+    return found
