@@ -8,7 +8,9 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from modcompiler.errors import printable
+from modcompiler.cli.arguments import positive_number
+from modcompiler.errors import ModError, printable
+from modcompiler.files import write_atomically
 from modcompiler.report.results import Result
 from modcompiler.report.terminal import result_text
 
@@ -17,6 +19,20 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     """--out and --json, which `emit` reads."""
     parser.add_argument("--out", metavar="DIR", type=Path, help="write tables as CSV and plots as PNG there")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
+
+
+def add_periods_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--periods", metavar="N", type=positive_number, default=40, help="length of responses (default: 40)"
+    )
+
+
+def save(path: Path, text: str) -> None:
+    """Write a document, and say so. A model or a module is never what the user meant to replace."""
+    if path.suffix in (".mod", ".py"):
+        raise ModError(f"{path} would be overwritten with a document", hint="choose another name", code="cannot-write")
+    write_atomically(path, text)
+    print(printable(f"wrote {path}"), file=sys.stderr)
 
 
 def emit(results: Iterable[Result], arguments: argparse.Namespace) -> None:

@@ -13,6 +13,7 @@ from modcompiler.cli.arguments import add_model_arguments, positive_number, reci
 from modcompiler.cli.output import add_output_arguments, emit
 from modcompiler.errors import ModError, warn
 from modcompiler.report.results import Result
+from modcompiler.steps import walk_steps
 
 if TYPE_CHECKING:
     from modcompiler.runtime.session import Recipe, Session
@@ -42,6 +43,7 @@ class Context:
     workers: int | None = None
     client: str | None = None
     data: Path | None = None
+    surprises: Path | None = None
     memory: dict[str, Any] = field(default_factory=dict)
     """For one command to leave something to a later one."""
 
@@ -54,12 +56,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workers", metavar="N", type=positive_number, help="processes for chains (default: one per core)"
     )
+    parser.add_argument("--surprises", metavar="FILE", type=Path, help="unforeseen shocks for perfect foresight, as CSV")
     parser.add_argument("--client", metavar="ADDRESS", help="run chains on this Dask scheduler")
 
 
 def main(arguments: argparse.Namespace) -> int:
     recipe = recipe_from(arguments)
     recipe.check_supported()
+    _refuse_idle_files(arguments, recipe)
     context = Context(
         recipe.session(),
         recipe,
@@ -68,9 +72,18 @@ def main(arguments: argparse.Namespace) -> int:
         arguments.workers,
         arguments.client,
         arguments.data,
+        arguments.surprises,
     )
     emit(_results(context), arguments)
     return 0
+
+
+def _refuse_idle_files(arguments: argparse.Namespace, recipe: Recipe) -> None:
+    commands = {step.kind for step in walk_steps(recipe.compiled.script)}
+    if arguments.surprises and "perfect_foresight_solver" not in commands:
+        arguments.usage_error("--surprises needs a file with a perfect-foresight command")
+    if arguments.data and all(HANDLERS.get(command) != "estimation" for command in commands):
+        arguments.usage_error("--data needs a file with a command that reads data, such as estimation")
 
 
 def _results(context: Context) -> Iterator[Result]:
