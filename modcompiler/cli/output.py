@@ -30,7 +30,9 @@ def add_periods_argument(parser: argparse.ArgumentParser) -> None:
 def save(path: Path, text: str) -> None:
     """Write a document, and say so. A model or a module is never what the user meant to replace."""
     if path.suffix in (".mod", ".py"):
-        raise ModError(f"{path} would be overwritten with a document", hint="choose another name", code="cannot-write")
+        raise ModError(
+            f"{path} would be overwritten with a document", hint="choose another name", code="cannot-write"
+        )
     write_atomically(path, text)
     print(printable(f"wrote {path}"), file=sys.stderr)
 

@@ -56,7 +56,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workers", metavar="N", type=positive_number, help="processes for chains (default: one per core)"
     )
-    parser.add_argument("--surprises", metavar="FILE", type=Path, help="unforeseen shocks for perfect foresight, as CSV")
+    parser.add_argument(
+        "--surprises", metavar="FILE", type=Path, help="unforeseen shocks for perfect foresight, as CSV"
+    )
     parser.add_argument("--client", metavar="ADDRESS", help="run chains on this Dask scheduler")
 
 

@@ -1,0 +1,151 @@
+"""Two models compared: every change of structure, its effect, and the verdict."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from modcompiler.report.analysis import Analysis
+from modcompiler.report.diff.changes import COSMETIC, REAL, SECTIONS, Change
+from modcompiler.report.diff.declarations import declaration_changes
+from modcompiler.report.diff.effect import Effect, economic_effect
+from modcompiler.report.diff.equations import equation_changes
+from modcompiler.report.diff.statements import statement_changes
+from modcompiler.report.results import Table
+from modcompiler.report.stability import VERDICTS
+
+
+@dataclass(frozen=True)
+class Side:
+    label: str
+    analysis: Analysis
+    relabel: Callable[[str], str] = str
+    """Puts the user's own words for the file into a message that names its temporary copy."""
+
+    @property
+    def determinacy(self) -> str | None:
+        """A key of VERDICTS; None if the model did not get that far."""
+        return self.analysis.stability.verdict if self.analysis.stability else None
+
+    @property
+    def problems(self) -> list[str]:
+        return [self.relabel(str(problem)) for problem in self.analysis.problems]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    old: Side
+    new: Side
+    changes: Sequence[Change]
+    effect: Effect
+
+    @property
+    def results_differ(self) -> bool:
+        faults = [{problem.code for problem in side.analysis.problems} for side in (self.old, self.new)]
+        moved = any(len(table.rows) for table in self.effect.tables)
+        return moved or faults[0] != faults[1] or self.old.determinacy != self.new.determinacy
+
+    @property
+    def differs(self) -> bool:
+        """False only if nothing but form has changed."""
+        return any(change.real for change in self.changes) or self.results_differ
+
+    @property
+    def verdict(self) -> str:
+        counts = Counter(change.kind for change in self.changes)
+        real, cosmetic = (
+            ", ".join(f"{counts[k]} {k}" for k in kinds if counts[k]) for kinds in (REAL, COSMETIC)
+        )
+        if real:
+            return f"The model changed: {real}." + (f" In form only: {cosmetic}." if cosmetic else "")
+        if self.results_differ:
+            return "No equation or value changed, yet the results differ."
+        return f"The model is the same. In form only: {cosmetic}." if cosmetic else "The model is the same."
+
+    def sections(self) -> Iterator[tuple[str, list[Change]]]:
+        """Each heading that has changes under it, real ones first."""
+        for key, heading in SECTIONS.items():
+            if found := [change for change in self.changes if change.section == key]:
+                yield heading, sorted(found, key=lambda change: not change.real)
+
+    def findings(self) -> list[str]:
+        """Sentences on determinacy, and on what was compared and did not move."""
+        old, new = (VERDICTS.get(side.determinacy or "", "no solution") for side in (self.old, self.new))
+        sentences = [f"Determinacy changed: the old model has {old}; the new one has {new}."]
+        if old == new:
+            sentences = [f"Both models have {old}."] if self.old.determinacy else []
+        if still := [_SHORT_NAMES[table.key] for table in self.effect.tables if not len(table.rows)]:
+            sentences.append(f"Unchanged: {', '.join(still)}.")
+        return sentences
+
+    def problems(self) -> list[tuple[str, str]]:
+        """What could not be computed, as (heading, message)."""
+        sides = {"old": self.old, "new": self.new}
+        return [(f"The {age} model does not solve", text) for age in sides for text in sides[age].problems]
+
+    def largest(self, most: int) -> Iterator[tuple[Table, int]]:
+        """Each table that has rows, cut to `most` of them, with the number left out."""
+        for table in self.effect.tables:
+            if len(table.rows):
+                cut = replace(table, rows=table.rows[:most], values=table.values[:most])
+                yield cut, len(table.rows) - len(cut.rows)
+
+    def record(self) -> dict[str, Any]:
+        """Everything, for JSON."""
+        fields = ("section", "kind", "real", "name", "old", "new", "note")
+        return {
+            "differs": self.differs,
+            "verdict": self.verdict,
+            **{
+                age: {"source": side.label, "determinacy": side.determinacy, "problems": side.problems}
+                for age, side in (("old", self.old), ("new", self.new))
+            },
+            "changes": [{field: getattr(change, field) for field in fields} for change in self.changes],
+            "effect": {table.key: _records(table) for table in self.effect.tables},
+        }
+
+
+_SHORT_NAMES = {
+    "parameters": "parameter values",
+    "steady_state": "steady state",
+    "responses": "responses",
+    "std": "standard deviations",
+    "autocorrelation": "autocorrelations",
+    "mean": "means",
+    "path": "perfect-foresight path",
+}
+
+
+def _records(table: Table) -> list[dict[str, Any]]:
+    keys = [name.replace(" ", "_") for name in (table.corner, *table.columns)]
+    rows = zip(table.rows, table.cells(), strict=True)
+    return [dict(zip(keys, (label, *cells), strict=True)) for label, cells in rows]
+
+
+def compare(old: Side, new: Side, periods: int) -> Comparison:
+    before, after = old.analysis, new.analysis
+    steady_states = [values for values in (before.steady_values, after.steady_values) if values]
+    statements = list(statement_changes(before.compiled, after.compiled))
+    changes = [
+        *_joined(list(declaration_changes(before.compiled, after.compiled)), statements),
+        *equation_changes(before.compiled, after.compiled, steady_states if len(steady_states) == 2 else ()),
+    ]
+    return Comparison(old, new, changes, economic_effect(before, after, periods))
+
+
+def _joined(declarations: list[Change], statements: list[Change]) -> Iterator[Change]:
+    """A parameter that comes or goes with its value is one change."""
+    rest = list(statements)
+    for change in declarations:
+        alike = (s for s in rest if (s.section, s.kind, s.name) == ("parameters", change.kind, change.name))
+        if change.section == "parameters" and change.real and (value := next(alike, None)):
+            rest.remove(value)
+            change = replace(
+                change,
+                old=change.old and f"{change.old}\n{value.old}",
+                new=change.new and f"{change.new}\n{value.new}",
+            )
+        yield change
+    yield from rest

@@ -1,0 +1,55 @@
+"""Changes to what two models declare."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from modcompiler.errors import listing
+from modcompiler.report.diff.changes import Change, out_of_order
+from modcompiler.runtime.compiled import Compiled
+from modcompiler.steps import walk_steps
+
+_LISTS = (
+    ("variables", "var", "variables"),
+    ("parameters", "parameters", "parameters"),
+    ("shocks", "varexo", "shocks"),
+    ("shocks", "varexo_det", "deterministic_shocks"),
+)
+
+
+def declaration_changes(old: Compiled, new: Compiled) -> Iterator[Change]:
+    for section, keyword, attribute in _LISTS:
+        before: dict[str, str]
+        before, after = (
+            {name: _text(keyword, name, model.labels[name]) for name in getattr(model, attribute)}
+            for model in (old, new)
+        )
+        for name in before | after:
+            if before.get(name) != after.get(name):
+                kind = "added" if name not in before else "removed" if name not in after else "relabelled"
+                yield Change(section, kind, name, before.get(name), after.get(name))
+        kept = [name for name in before if name in after]
+        place = {name: index for index, name in enumerate(after)}
+        if moved := [kept[index] for index in out_of_order([place[name] for name in kept])]:
+            if keyword == "varexo" and (_correlates(old) or _correlates(new)):
+                note = "correlated shocks are orthogonalized in the order of their declaration"
+                texts = (f"varexo {' '.join(model.shocks)}" for model in (old, new))
+                yield Change(section, "changed", "order of the shocks", *texts, note=note)
+            else:
+                yield Change(section, "moved", listing(moved), note="declared in another order")
+    if old.linear != new.linear:
+        texts = ("model(linear)" if model.linear else "model" for model in (old, new))
+        yield Change("equations", "changed", "model block", *texts)
+    if names := sorted(set(old.predetermined) ^ set(new.predetermined)):
+        note = "predetermined on one side only; the equations are compared in the usual timing"
+        yield Change("variables", "relabelled", listing(names), note=note)
+
+
+def _text(keyword: str, name: str, labels: Mapping[str, str]) -> str:
+    tex = f" ${labels['tex']}$" if labels.get("tex") else ""
+    others = ", ".join(f"{key}={value!r}" for key, value in sorted(labels.items()) if key != "tex")
+    return f"{keyword} {name}{tex}" + (f" ({others})" if others else "")
+
+
+def _correlates(compiled: Compiled) -> bool:
+    return any(step.kind in ("corr", "covariance") for step in walk_steps(compiled.script))

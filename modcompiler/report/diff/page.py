@@ -1,0 +1,66 @@
+"""A comparison as one HTML page, with typeset equations and the responses before and after."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from modcompiler.report.diff.changes import Change
+from modcompiler.report.diff.comparison import Comparison
+from modcompiler.report.diff.equations import EquationChange
+from modcompiler.report.diff.text import change_lines
+from modcompiler.report.html import charts
+from modcompiler.report.html.elements import Html, element, formula, join, note, page, problem, table
+from modcompiler.report.typeset.formulas import Symbols, equation
+
+_STYLES = {"-": "old", "+": "new", " ": None}
+
+
+def comparison_page(comparison: Comparison, most: int) -> str:
+    """`most` is the number of rows of each table of effects."""
+    old, new = comparison.old, comparison.new
+    symbols = Symbols(old.analysis.compiled), Symbols(new.analysis.compiled)
+    opening = join(
+        element("p", element("strong", comparison.verdict), *(f" {one}" for one in comparison.findings())),
+        (problem(*found) for found in comparison.problems()),
+    )
+    sections: dict[str, str] = {
+        title: join(_change(change, symbols) for change in changes)
+        for title, changes in comparison.sections()
+    }
+    sections["Effect"] = join(
+        join(element("h3", numbers.title), table(numbers), note(f"And {rest} more.") if rest else "")
+        for numbers, rest in comparison.largest(most)
+    )
+    sections["Before and after"] = join(_paths(comparison))
+    return page(f"{old.label} → {new.label}", opening, sections)
+
+
+def _change(change: Change, symbols: tuple[Symbols, Symbols]) -> Html:
+    remark = element("span", f" ({change.note})", class_="note") if change.note else ""
+    parts = [element("div", element("span", change.kind, class_="kind"), f" {change.name}", remark)]
+    for sign, pieces in change_lines(change):
+        marked = (element("mark", text) if differs else text for text, differs in pieces)
+        parts.append(element("pre", f"{sign} ", marked, class_=_STYLES[sign]))
+    if isinstance(change, EquationChange) and change.kind not in ("moved", "relabelled"):
+        for entry, known, style in zip((change.before, change.after), symbols, ("old", "new"), strict=True):
+            if entry:
+                parts.append(
+                    formula(equation(entry.residual.left, entry.residual.right, known.dynamic), style)
+                )
+    return element("div", parts, class_="change")
+
+
+def _paths(comparison: Comparison) -> Iterator[str]:
+    labels = comparison.new.analysis.compiled.labels
+    for paths in comparison.effect.paths:
+        shares = paths.shares()
+        moved = [index for index in np.argsort(-shares.round(8), kind="stable") if shares[index]]
+        if moved:
+            names = [paths.names[index] for index in moved]
+            units = "Deviations from each model's own steady state" if paths.cause else "Levels"
+            yield element("h3", paths.title)
+            yield note(f"{units}, by period; the variables that changed most come first.")
+            yield charts.legend()
+            yield charts.panels(paths.periods, names, labels, paths.new[:, moved], paths.old[:, moved])

@@ -1,0 +1,91 @@
+"""REV:PATH: a model file as git has it, with the rest of that revision around it for its includes."""
+
+from __future__ import annotations
+
+import os
+import posixpath
+import subprocess
+from collections.abc import Iterable
+from pathlib import Path
+
+from modcompiler.errors import ModError
+
+_LARGE_FILE = 1_000_000
+"""A file of more bytes is taken out only if a model file mentions its name."""
+_MODEL_ENDINGS = (".mod", ".inc", ".dyn", ".m")
+_LINK = "120000"
+
+
+def is_revision(given: str) -> bool:
+    return ":" in given and not os.path.lexists(given) and not os.path.splitdrive(given)[0]
+
+
+def check_out(given: str, folder: Path) -> tuple[Path, Path]:
+    """Write the revision under `folder`. Returns the file there, and the counterpart of the current folder.
+
+    PATH is taken from the top of the repository, as in git, and failing that from the current folder.
+    """
+    revision, _, path = given.partition(":")
+    here = os.fsdecode(_git(given, "rev-parse", "--show-prefix")).rstrip("\n")
+    listing = _git(given, "ls-tree", "-r", "-l", "-z", "--full-tree", "--end-of-options", revision or "HEAD")
+    files = {}
+    for entry in filter(None, listing.split(b"\0")):
+        details, _, raw_name = entry.partition(b"\t")
+        mode, kind, blob, size = details.decode().split()
+        name = os.fsdecode(raw_name)
+        if kind == "blob" and not {"", "..", ".git"} & set(name.replace("\\", "/").split("/")):
+            files[name] = mode, blob, int(size)
+    path = path.replace(os.sep, "/")
+    choices = [here + path] if path.startswith(("./", "../")) else [path, here + path]
+    target = next((name for name in map(posixpath.normpath, choices) if name in files), None)
+    if not revision or target is None:
+        cause = (
+            f"there is no file {path} in the revision {revision}" if revision else "the revision is missing"
+        )
+        hint = "write REV:PATH, as in HEAD~1:models/growth.mod"
+        raise ModError(f"cannot read {given}: {cause}", hint=hint, code="cannot-read")
+
+    small = [name for name in files if files[name][2] <= _LARGE_FILE or name.endswith(_MODEL_ENDINGS)]
+    contents = _contents(given, {name: files[name][1] for name in (*small, target)})
+    models = [content for name, content in contents.items() if name.endswith(_MODEL_ENDINGS)]
+    large = (name for name in files if name not in contents)
+    wanted = (name for name in large if any(os.fsencode(Path(name).stem) in model for model in models))
+    contents |= _contents(given, {name: files[name][1] for name in wanted})
+    _write(folder, contents, [name for name in contents if files[name][0] == _LINK])
+    (folder / here).mkdir(parents=True, exist_ok=True)
+    return folder / target, folder / here
+
+
+def _contents(given: str, blobs: dict[str, str]) -> dict[str, bytes]:
+    stream = _git(given, "cat-file", "--batch", feed="".join(f"{blob}\n" for blob in blobs.values()))
+    contents, start = {}, 0
+    for name in blobs:
+        body = stream.index(b"\n", start) + 1
+        end = body + int(stream[start:body].split()[2])
+        contents[name], start = stream[body:end], end + 1
+    return contents
+
+
+def _write(folder: Path, contents: dict[str, bytes], links: Iterable[str]) -> None:
+    links = dict.fromkeys(links)
+    for name, content in contents.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        if name not in links:
+            (folder / name).write_bytes(content)
+    # Links come last, so that nothing is written through one.
+    for name in links:
+        if not os.path.lexists(folder / name):
+            (folder / name).symlink_to(os.fsdecode(contents[name]))
+
+
+def _git(given: str, *words: str, feed: str = "") -> bytes:
+    try:
+        done = subprocess.run(["git", *words], input=feed.encode(), capture_output=True, check=False)
+    except (OSError, ValueError) as error:
+        raise ModError(f"cannot read {given}: git cannot be run ({error})", code="cannot-read") from error
+    if done.returncode:
+        said = done.stderr.decode(errors="replace").strip().removeprefix("fatal: ")
+        raise ModError(
+            f"cannot read {given}: there is no such file, and git says: {said}", code="cannot-read"
+        )
+    return done.stdout

@@ -1,0 +1,174 @@
+"""Changes to a model's assignments, blocks, commands and closed form, where order can matter."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from typing import Any
+
+from modcompiler.report.diff.changes import Change, out_of_order
+from modcompiler.report.written import written
+from modcompiler.runtime.compiled import Compiled
+from modcompiler.steps import Step
+from modcompiler.symbolic.residual import readings
+from modcompiler.symbolic.text import dynare_text, number_text
+from modcompiler.syntax.tree import Expression, Negate, Number
+
+_BLOCKS = {
+    **dict.fromkeys(("shocks", "mshocks"), "shocks"),
+    **dict.fromkeys(("initval", "endval", "histval"), "values"),
+    **dict.fromkeys(("varobs", "observation_trends", "filter_initial_state"), "estimation"),
+    **{f"estimated_params{ending}": "estimation" for ending in ("", "_init", "_bounds", "_remove")},
+}
+_ROW_FORMS = {
+    "stderr": "var {}; stderr {}",
+    "variance": "var {} = {}",
+    "covariance": "var {}, {} = {}",
+    "corr": "corr {}, {} = {}",
+    "path": "var {}; periods {}:{}; values {}",
+}
+
+
+@dataclass(frozen=True)
+class _Line:
+    """A statement or a row of a block. One with `writes` None may affect, and depend on, everything."""
+
+    section: str
+    name: str
+    text: str
+    reads: frozenset[Any] = frozenset()
+    writes: frozenset[Any] | None = None
+    value: Expression | None = None
+    """The right side, if the line is nothing but an assignment."""
+
+    def interferes(self, other: _Line) -> bool:
+        if self.writes is None or other.writes is None:
+            return True
+        return bool(self.writes & (other.reads | other.writes) or other.writes & self.reads)
+
+
+def statement_changes(old: Compiled, new: Compiled) -> Iterator[Change]:
+    yield from _compare(*(list(_script_lines(model)) for model in (old, new)))
+    yield from _compare(*(list(_closed_form_lines(model)) for model in (old, new)))
+
+
+def _compare(before: list[_Line], after: list[_Line]) -> Iterator[Change]:
+    partner: dict[int, int] = {}
+    keys = ([(line.name, line.text) for line in lines] for lines in (before, after))
+    for start, other, size in SequenceMatcher(None, *keys, autojunk=False).get_matching_blocks():
+        partner |= {other + offset: start + offset for offset in range(size)}
+    _match_rest(before, after, partner, lambda line: (line.name, line.text))
+    _match_rest(before, after, partner, lambda line: (line.section, line.name))
+
+    matched = set(partner.values())
+    yield from (
+        Change(x.section, "removed", x.name, x.text) for i, x in enumerate(before) if i not in matched
+    )
+    order = sorted(partner)
+    moved = {order[index] for index in out_of_order([partner[place] for place in order])}
+    for place, line in enumerate(after):
+        if place not in partner:
+            yield Change(line.section, "added", line.name, None, line.text)
+            continue
+        old = before[partner[place]]
+        crossed = (p for p in order if (p < place) != (partner[p] < partner[place])) if place in moved else ()
+        clash = next(
+            (p for p in crossed if line.interferes(after[p]) or old.interferes(before[partner[p]])), None
+        )
+        if clash is not None:
+            note = f"it now comes {'after' if clash < place else 'before'} {after[clash].text}, and the order matters"
+            yield Change(line.section, "changed", line.name, old.text, line.text, note)
+        elif old.text != line.text:
+            kind = "rearranged" if _same_value(old.value, line.value) else "changed"
+            yield Change(line.section, kind, line.name, old.text, line.text)
+        elif place in moved:
+            yield Change(line.section, "moved", line.name, old.text, line.text)
+
+
+def _match_rest(
+    before: list[_Line], after: list[_Line], partner: dict[int, int], key: Callable[[_Line], Any]
+) -> None:
+    waiting, matched = defaultdict(list), set(partner.values())
+    for index, line in enumerate(before):
+        if index not in matched:
+            waiting[key(line)].append(index)
+    for place, line in enumerate(after):
+        if place not in partner and waiting[key(line)]:
+            partner[place] = waiting[key(line)].pop(0)
+
+
+def _same_value(old: Expression | None, new: Expression | None) -> bool:
+    if old is None or new is None or (isinstance(old, Number) and isinstance(new, Number)):
+        return False
+    from modcompiler.report.diff.equivalence import Prover
+
+    return Prover().same_value(old, new)
+
+
+def _closed_form_lines(compiled: Compiled) -> Iterator[_Line]:
+    for name, value in written(compiled).closed_form:
+        yield _assignment("closed_form", name, value)
+
+
+def _script_lines(compiled: Compiled) -> Iterator[_Line]:
+    for step in written(compiled).script:
+        if step.kind in ("parameter", "helper"):
+            yield _assignment("parameters", *step.arguments)
+        elif section := _BLOCKS.get(step.kind):
+            heading = _statement_text(Step(step.kind, (), step.options))
+            yield _Line(section, f"{step.kind} block", heading, writes=frozenset({(section,)}))
+            yield from (_row(section, step.kind, row) for row in step.arguments)
+        else:
+            yield _Line("commands", step.kind, _statement_text(step))
+
+
+def _assignment(section: str, name: str, value: Any) -> _Line:
+    if not isinstance(value, Expression):
+        value = Negate(Number(-value)) if value < 0 else Number(value)
+    return _Line(section, name, f"{name} = {dynare_text(value)}", _reads(value), frozenset({name}), value)
+
+
+def _row(section: str, block: str, row: Step) -> _Line:
+    names = [argument for argument in row.arguments if isinstance(argument, str)]
+    texts = [_text(argument) for argument in row.arguments]
+    subject = " ".join(
+        [row.kind] * (row.kind in ("stderr", "corr") and section != "shocks") + [", ".join(names)]
+    )
+    if section == "shocks":
+        text = _ROW_FORMS[row.kind].format(*texts)
+    elif block == "histval":
+        subject = f"{texts[0]}({texts[1]})"
+        text = f"{subject} = {texts[2]}"
+    else:
+        fields = [f"{key}={_text(value)}" for key, value in row.options.items()]
+        text = ", ".join([" = ".join([subject, *texts[len(names) :]]), *fields])
+    # A formula may read a variable's value from initval, but never a shock's variance or a prior.
+    writes = frozenset(name if section == "values" else (section, name) for name in names)
+    reads = _reads(*row.arguments, *row.options.values()) | {(section,)}
+    return _Line(section, f"{subject} in {block}", text, reads, writes)
+
+
+def _reads(*values: Any) -> frozenset[Any]:
+    return frozenset(found.name for found in readings(v for v in values if isinstance(v, Expression)))
+
+
+def _statement_text(step: Step) -> str:
+    options = ", ".join(
+        key if value is True else f"{key}={_text(value, quoted=True)}"
+        for key, value in sorted(step.options.items())
+    )
+    return " ".join([step.kind + (f"({options})" if options else ""), *map(_text, step.arguments)])
+
+
+def _text(value: Any, quoted: bool = False) -> str:
+    if isinstance(value, Expression):
+        return dynare_text(value)
+    if isinstance(value, Step):
+        return f"{{{_statement_text(value)}}}"
+    if isinstance(value, tuple):
+        return f"[{', '.join(_text(item, quoted) for item in value)}]"
+    if isinstance(value, float):
+        return number_text(value)
+    return repr(value) if quoted and isinstance(value, str) and not value.isidentifier() else str(value)

@@ -1,0 +1,1 @@
+"""HTML for reports, comparisons and notebooks. It holds no script and loads nothing."""

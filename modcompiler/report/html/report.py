@@ -1,0 +1,142 @@
+"""A model and its results as one page."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from modcompiler.report.analysis import Analysis, filter_words
+from modcompiler.report.html import charts
+from modcompiler.report.html.elements import Html, element, join, note, page, problem, table
+from modcompiler.report.html.model import equations, frame_table, named_table, size_words
+from modcompiler.report.listing import closed_form_listing, model_listing
+from modcompiler.report.results import Table
+from modcompiler.report.typeset.formulas import Symbols
+from modcompiler.runtime.solution import Solution
+
+_MOST_CORRELATIONS = 20
+_NO_RESPONSE = 1e-10
+
+
+def report_page(analysis: Analysis, periods: int) -> str:
+    """What cannot be computed is left out, and the reason stands at the top."""
+    compiled = analysis.compiled
+    symbols = Symbols(compiled)
+    solution = analysis.solution(bool(analysis.option("loglinear")))
+    sections = {
+        "Equations": _equations(analysis, symbols),
+        "Calibration": join(_calibration(analysis, symbols)),
+        "Steady state": join(_steady_state(analysis, symbols)),
+        "Roots": _roots(analysis),
+        "Responses": solution and analysis.attempt(lambda: join(_responses(analysis, solution, periods))),
+        "Moments": solution and analysis.attempt(lambda: join(_moments(analysis, solution, symbols))),
+        "Perfect foresight": _foresight(analysis),
+    }
+    overrides = ", ".join(f"{name} = {value:g}" for name, value in analysis.recipe.overrides.items())
+    opening = join(
+        element("p", f"{size_words(compiled)}.", f" Set for this report: {overrides}." if overrides else ""),
+        (problem("Not everything could be computed", str(error)) for error in analysis.problems),
+    )
+    return page(compiled.name, opening, {heading: content or "" for heading, content in sections.items()})
+
+
+def _equations(analysis: Analysis, symbols: Symbols) -> Html:
+    remark = note("An equation with a lead holds in expectation, given what is known in period t.")
+    return join(remark, equations(model_listing(analysis.compiled, symbols)))
+
+
+def _calibration(analysis: Analysis, symbols: Symbols) -> Iterator[str]:
+    compiled, setting = analysis.compiled, analysis.setting
+    if setting is None:
+        return
+    values = setting.parameters if analysis.parameters is None else analysis.parameters
+    yield named_table(compiled, symbols, "parameter", compiled.parameters, {"value": values})
+    deviations = np.sqrt(np.diag(setting.covariance))
+    yield named_table(compiled, symbols, "shock", compiled.shocks, {"standard deviation": deviations})
+    if np.triu(setting.covariance, 1).any():
+        yield element("h3", "Covariance of the shocks")
+        yield table(Table("", "", compiled.shocks, compiled.shocks, setting.covariance, "shock"))
+
+
+def _steady_state(analysis: Analysis, symbols: Symbols) -> Iterator[str]:
+    compiled = analysis.compiled
+    if analysis.steady:
+        yield named_table(
+            compiled, symbols, "variable", compiled.variables, {"value": analysis.steady.endogenous}
+        )
+    if compiled.closed_form:
+        listing = equations(closed_form_listing(compiled, symbols))
+        yield element("details", element("summary", "The file's closed form"), listing)
+
+
+def _roots(analysis: Analysis) -> Html:
+    found = analysis.stability
+    if found is None:
+        return Html()
+    roots = found.table()
+    kept = np.flatnonzero((roots.values[:, 0] > 1e-10) & (roots.values[:, 0] < 1e10))
+    rest = len(roots.rows) - len(kept)
+    return join(
+        element("p", found.sentence),
+        table(replace(roots, rows=(kept + 1).tolist(), values=roots.values[kept])) if len(kept) else "",
+        note(f"Not listed, being zero or infinite: {rest}.") if rest else "",
+    )
+
+
+def _shown(analysis: Analysis) -> list[str]:
+    """The variables that the file's command lists, or else all."""
+    command = analysis.setting and analysis.setting.command
+    listed = [name for name in (command.arguments if command else ()) if name in analysis.compiled.variables]
+    return list(dict.fromkeys(listed or analysis.compiled.variables))
+
+
+def _responses(analysis: Analysis, solution: Solution, periods: int) -> Iterator[str]:
+    shocks = [shock for shock in solution.shocks if analysis.deviation(shock)]
+    units = "Log deviations" if solution.loglinear else "Deviations"
+    if shocks:
+        yield note(f"{units} from the steady state, by period, after one standard deviation; first order.")
+    labels, shown = analysis.compiled.labels, _shown(analysis)
+    for shock in shocks:
+        response = solution.irf(shock, periods)
+        peaks = response.abs().max()
+        names = [name for name in shown if peaks[name] > _NO_RESPONSE * min(1.0, peaks.max())]
+        long_name = labels[shock].get("long_name", shock)
+        yield element("h3", shock if long_name == shock else f"{long_name} ({shock})")
+        yield charts.panels(range(1, periods + 1), names, labels, response[names].to_numpy())
+        if still := [name for name in shown if name not in names]:
+            yield note(f"No response: {', '.join(still)}.")
+
+
+def _moments(analysis: Analysis, solution: Solution, symbols: Symbols) -> Iterator[str]:
+    if not any(map(analysis.deviation, solution.shocks)):
+        return
+    names, moments = _shown(analysis), solution.moments(lags=1, **analysis.filter)
+    columns = {
+        "mean": moments.mean,
+        "standard deviation": moments.std,
+        "autocorrelation": moments.autocorr[1],
+    }
+    if analysis.asks_for_risk and (second := analysis.solution(loglinear=False, order=2)):
+        columns["mean at second order"] = second.moments().mean
+    logs = " of logarithms" if solution.loglinear else ""
+    yield note(f"Theoretical moments{logs} at first order{filter_words(analysis.filter)}. NaN: not defined.")
+    values = {heading: column[names].to_numpy() for heading, column in columns.items()}
+    yield named_table(analysis.compiled, symbols, "variable", names, values)
+    if len(solution.shocks) > 1:
+        yield element("h3", "Variance decomposition, in percent")
+        yield frame_table(moments.variance_decomposition.loc[names], "variable")
+    if 1 < len(names) <= _MOST_CORRELATIONS:
+        yield element("h3", "Correlations")
+        yield frame_table(moments.corr.loc[names, names], "variable")
+
+
+def _foresight(analysis: Analysis) -> Html:
+    path, compiled = analysis.path, analysis.compiled
+    if path is None:
+        return Html()
+    return join(
+        note("Levels, by period."),
+        charts.panels(path.periods, compiled.variables, compiled.labels, path.variables),
+    )

@@ -1,0 +1,90 @@
+"""The parts of a paper's appendix as LaTeX. They need amsmath, amssymb and longtable, and nothing else."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from modcompiler.report.listing import Listed
+from modcompiler.report.typeset import boxes
+from modcompiler.report.typeset.formulas import Symbols, number
+from modcompiler.report.typeset.glyphs import tex_text
+from modcompiler.runtime.compiled import Compiled
+
+TITLES = {
+    "equations": "Equations",
+    "static": "Static equations",
+    "steady-state": "Steady state in closed form",
+    "loglinear": "Log-linearized equations",
+    "definitions": "Variables and shocks",
+    "parameters": "Parameters",
+    "priors": "Priors",
+}
+LINEAR_LEGEND = (
+    "A symbol without a date is a steady-state value. A hat marks a log deviation from it, "
+    r"$\hat{x}_t = \log(x_t/x)$, and a tilde a difference, $\tilde{x}_t = x_t - x$."
+    "\n"
+)
+
+_WIDEST_LINE = 58
+_PREAMBLE = r"""\documentclass{article}
+\usepackage[margin=2.5cm]{geometry}
+\usepackage{amsmath,amssymb,longtable}
+\allowdisplaybreaks
+\setlength{\parindent}{0pt}
+"""
+
+
+def document(title: str, parts: Mapping[str, str]) -> str:
+    """A whole document from parts, keyed as in TITLES."""
+    body = "".join(f"\n\\subsection*{{{TITLES[key]}}}\n{text}" for key, text in parts.items())
+    return f"{_PREAMBLE}\\begin{{document}}\n\\section*{{{tex_text(title)}}}\n{body}\n\\end{{document}}\n"
+
+
+def equations(listing: Iterable[Listed], labels: bool = True) -> str:
+    return "".join(_equation(one, labels) for one in listing)
+
+
+def _equation(one: Listed, labelled: bool) -> str:
+    label = f"\\noindent {tex_text(one.label)}\n" if one.label and labelled else ""
+    lines: list[list[str]] = [[]]
+    width = 0.0
+    for stretch in boxes.stretches(one.formula):
+        if lines[-1] and width + stretch.width > _WIDEST_LINE:
+            lines.append([])
+            width = 0
+        lines[-1].append(stretch.tex)
+        width += stretch.width
+    name = ("equation" if len(lines) == 1 else "multline") + "*" * (not one.numbered)
+    body = " \\\\\n".join(
+        f"  {'{}' * bool(index)}{''.join(line).strip()}" for index, line in enumerate(lines)
+    )
+    return f"{label}\\begin{{{name}}}\n{body}\n\\end{{{name}}}\n"
+
+
+def named_table(compiled: Compiled, symbols: Symbols, names: Sequence[str], values: Any = None) -> str:
+    """Each name with its symbol, its long name, and its value if `values` are given."""
+    headings = ["Name", "Symbol", "Description", *(["Value"] if values is not None else [])]
+    rows = [
+        [
+            f"\\texttt{{{tex_text(name)}}}".replace(r"\_", r"\char`\_{}"),
+            f"${symbols.symbol(name).tex}$",
+            tex_text(compiled.labels[name].get("long_name", "")),
+            *([] if values is None else [value_cell(values[index])]),
+        ]
+        for index, name in enumerate(names)
+    ]
+    return table(headings, r"llp{0.45\linewidth}" + "r" * (values is not None), rows)
+
+
+def value_cell(value: float) -> str:
+    return "--" if math.isnan(value) else f"${number(float(value), 5).tex}$"
+
+
+def table(headings: Sequence[str], alignment: str, rows: Sequence[Sequence[str]]) -> str:
+    """Headings and cells are LaTeX already."""
+    if not rows:
+        return ""
+    head, *body = (" & ".join(row) + " \\\\\n" for row in (headings, *rows))
+    return f"\\begin{{longtable}}{{{alignment}}}\n\\hline\n{head}\\hline\n\\endhead\n{''.join(body)}\\hline\n\\end{{longtable}}\n"
