@@ -107,7 +107,9 @@ class _Statements:
 
     def __init__(self, state: State, statements: Sequence[tree.Statement]) -> None:
         self._state, self._output = state, state.output
-        options = [option for s in statements if isinstance(s, tree.ModelBlock) for option in s.options]
+        models = [s for s in statements if isinstance(s, tree.ModelBlock)]
+        more = [s for s in statements if isinstance(s, tree.Command) and s.name == "model_options"]
+        options = [option for owner in (*models, *more) for option in owner.options]
         read_options("model", vocabulary.BLOCKS["model"], options, state.output)
         self.commands = Commands(state, {option.name: option.position for option in options})
         self._dynare_6 = any(getattr(s, "name", "") == "estimated_params_remove" for s in statements)
@@ -158,7 +160,8 @@ class _Statements:
     def _command_or_block(self, statement: tree.Command | tree.Block, entry: Entry) -> None:
         if entry.status is Status.CARRIED:
             if isinstance(statement, tree.Command):
-                self.commands.read(statement, entry)
+                if statement.name != "model_options":
+                    self.commands.read(statement, entry)
             elif statement.name in _ROWS:
                 self._block(statement, entry)
         elif entry.status is Status.OMITTED:

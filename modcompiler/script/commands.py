@@ -37,10 +37,8 @@ class Commands:
             getattr(self, f"_{name}")(argument, position)
             return
         # resid(1) is an old spelling of resid.
-        given = [option for option in command.options if name != "resid" or option.name.isidentifier()]
-        options = read_options(
-            name, entry, [o for o in given if (name, o.name) != ("resid", "value")], self._output
-        )
+        given = [option for option in command.options if (name, option.name) != ("resid", "value")]
+        options = read_options(name, entry, given, self._output)
         names = self._variables(command, options)
         if name == "periods":
             self._output.add("options", position, periods=options.get("value", 0))

@@ -111,7 +111,8 @@ BLOCKS: dict[str, Entry] = {
         Status.INERT,
         "Only commands and options that are refused read these.",
         """optim_weights osr_params_bounds conditional_forecast_paths shock_groups init2shocks epilogue
-        matched_moments matched_irfs matched_irfs_weights svar_identification generate_irfs ramsey_constraints""",
+        matched_moments matched_irfs matched_irfs_weights svar_identification generate_irfs ramsey_constraints
+        calib_var restrictions""",
     ),
     **_all(
         Status.STOPS_ESTIMATION,
@@ -132,15 +133,20 @@ COMMANDS: dict[str, Entry] = {
         "tolf:number nocheck homotopy_mode:count homotopy_steps:count noprint print",
         inert="maxit tolx solve_algo markowitz fsolve_options homotopy_force_continue",
     ),
+    "model_options": BLOCKS["model"],
+    "sigma_e": Entry(Status.STOPS_LATER, "Give the covariances in a shocks block."),
     "resid": _carried("non_zero"),
     "check": _carried("qz_criterium:number", inert="solve_algo qz_zero_threshold noprint print"),
     "stoch_simul": _carried(
         """order:count irf:count irf_shocks:shocks relative_irf ar:count drop:count periods:count replic:count
         pruning loglinear hp_filter:number bandpass_filter:band conditional_variance_decomposition:counts
-        qz_criterium:number nocorr nodecomposition nofunctions nomoments noprint print nograph graph""",
-        inert=f"{_DISPLAY} {_ALGORITHMS} hp_ngrid filtered_theoretical_moments_grid simul simul_algo",
-        omitted="spectral_density contemporaneous_correlation simul_replic simul_seed irf_in_percent",
-        stops_run="one_sided_hp_filter diagonal_only stderr_multiples",
+        qz_criterium:number nocorr nodecomposition nofunctions nomoments noprint print nograph graph
+        simul_replic:count irf_plot_threshold:number one_sided_hp_filter:number hp_ngrid:count nomodelsummary
+        filtered_theoretical_moments_grid:count spectral_density contemporaneous_correlation
+        dr_display_tol:number""",
+        inert=f"{_DISPLAY} {_ALGORITHMS} simul simul_algo",
+        omitted="simul_seed irf_in_percent",
+        stops_run="diagonal_only stderr_multiples",
         refused="partial_information linear dr_algo",
         note="An order above 3 is refused by `run` and `check`.",
     ),
@@ -210,7 +216,7 @@ COMMANDS: dict[str, Entry] = {
     **_all(
         Status.INERT,
         "They tune Dynare's own machinery.",
-        "compilation_setup dsample dynare_version cutoff markowitz",
+        "compilation_setup dsample dynare_version",
     ),
     **_all(
         Status.OMITTED,
@@ -231,7 +237,7 @@ COMMANDS: dict[str, Entry] = {
         Status.STOPS_LATER,
         "These analyses are not supported, and they change values that later commands use.",
         """identification sensitivity dynare_sensitivity method_of_moments gmm_estimation smm_estimation
-        smoother2histval""",
+        smoother2histval calib""",
     ),
     **_all(
         Status.STOPS_LATER,
@@ -260,12 +266,12 @@ COMMANDS: dict[str, Entry] = {
     **_all(
         Status.STOPS_ALL,
         "Edit the model block itself, or choose equations with @#if.",
-        "model_remove var_remove change_type model_options",
+        "model_remove var_remove change_type",
     ),
     **_all(
         Status.STOPS_ALL,
         "Semi-structural models are not supported.",
-        "var_model trend_component_model var_expectation_model pac_model",
+        "var_model var_estimation trend_component_model var_expectation_model pac_model",
     ),
     "external_function": Entry(
         Status.STOPS_ALL, "Only a function that is built in may be declared. Write the formula in the model."
@@ -281,8 +287,11 @@ FIELDS = {
         diffuse_kalman_tol prior_trunc mode_file mode_compute cova_compute mh_replic mh_drop mh_jscale mh_init_scale
         mh_init_scale_factor mh_conf_sig load_mh_file mh_recover sub_draws bayesian_irf smoother filtered_vars
         filter_step_ahead forecast moments_varendo plot_priors homotopy_mode homotopy_steps no_homotopy
-        linear_approximation""".split()
+        linear_approximation simul_replic one_sided_hp_filter hp_ngrid filtered_theoretical_moments_grid
+        nomodelsummary dr_display_tol contemporaneous_correlation""".split()
     },
+    "SpectralDensity.trigger": "spectral_density",
+    "impulse_responses.plot_threshold": "irf_plot_threshold",
     "mh_nblck": "mh_nblocks",
     "Harvey_scale_factor": "harvey_scale_factor",
     "solve_tolf": "steady_tolf",
@@ -297,15 +306,14 @@ FIELDS = {
 """The fields of options_ that MATLAB lines may set, and the option that each stands for."""
 
 INERT_FIELDS = frozenset(
-    f"""{_DISPLAY} {_ALGORITHMS} order TeX verbosity debug console_mode no_graph graph_save_formats impulse_responses
+    f"""{_DISPLAY} {_ALGORITHMS} order TeX verbosity debug console_mode no_graph graph_save_formats
     MaxNumberOfBytes MaximumNumberOfMegaBytes slowc maxit_ steady solve_tolx dynatol.x stack_solve_algo markowitz
-    simul.robust_lin_solve minimal_solving_periods threads parallel parallel_info gstep hp_ngrid
-    filtered_theoretical_moments_grid SpectralDensity dr_cycle_reduction dr_logarithmic_reduction sylvester_fp
+    simul.robust_lin_solve minimal_solving_periods threads parallel parallel_info gstep
+    SpectralDensity.plot dr_cycle_reduction dr_logarithmic_reduction sylvester_fp
     lyapunov_fp lyapunov_db lyapunov_srs riccati_tol fast_kalman_filter analytic_derivation analytic_derivation_mode
     optim_opt silent_optimizer huge_number nodiagnostic convergence csminwel newrat gmhmaxlik simplex simpsa cmaes
     saopt particleswarm mode_check.nolik mode_check.neighbourhood_size mode_check.symmetric_plots
     mode_check.number_of_points plot_shock_decomp initial_condition_decomp ep ms osr ramsey
-    use_univariate_filters_if_singularity_is_detected rescale_prediction_error_covariance
-    contemporaneous_correlation simul_replic""".split()
+    use_univariate_filters_if_singularity_is_detected rescale_prediction_error_covariance""".split()
 ) - set(FIELDS)
 """Fields of options_, with all below them, that change no result. Each command sets `order` anew."""

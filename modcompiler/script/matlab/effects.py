@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+import difflib
+from collections.abc import Callable, Container, Iterable, Iterator
 
 from modcompiler.errors import ModError, Position, nearest
 from modcompiler.script import vocabulary
@@ -10,7 +11,7 @@ from modcompiler.script.matlab import expressions, library
 from modcompiler.script.matlab.expressions import Node
 from modcompiler.script.matlab.program import Compound, Item, Line, flatten, root
 from modcompiler.script.matlab.workspace import Workspace
-from modcompiler.syntax import tree
+from modcompiler.syntax import keywords, tree
 
 RECORDS = frozenset(
     {"M_", "oo_", "options_", "estim_params_", "bayestopt_", "dataset_", "dataset_info", "estimation_info"}
@@ -22,6 +23,7 @@ _RESULTS = RECORDS | {"var_list_", "info", "ans", "oo_recursive_"}
 _STORED_RESULTS = frozenset(
     {"irfs", "mean", "var", "autocorr", "gamma_y", "variance_decomposition", "forecast"}
 )
+_NOT_MISSPELT = frozenset({"simult", "forcst", "steady_", "dyn_forecast", "dynare_estimation"})
 
 FIX = "work the values out beforehand and assign them in the file, or do this from Python"
 
@@ -119,6 +121,18 @@ class Effects:
                     yield item.position
             elif not _is_passed_over(item):
                 yield item.position
+
+    def misspelling(self, line: Line, variables: Container[str] = ()) -> ModError | None:
+        """The error for a line that reached MATLAB only because its keyword is misspelt."""
+        word = line.word
+        if not 3 < len(word) < 60 or word in variables or self._is_harmless(word) or word in _NOT_MISSPELT:
+            return None
+        alike = [keyword for keyword in keywords.STATEMENTS if abs(len(keyword) - len(word)) <= 2]
+        close = difflib.get_close_matches(word.lower(), sorted(alike), n=1, cutoff=0.8)
+        if not close or close[0] == word.lower() or self._is_file(f"{word}.m"):
+            return None
+        hint = f"did you mean '{close[0]}'?"
+        return ModError(f"there is no statement '{word}'", line.position, hint=hint, code="unknown-command")
 
     def describe(self, name: str, position: Position | None) -> ModError:
         """The refusal of a statement that calls `name`."""

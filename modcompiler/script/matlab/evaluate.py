@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 from modcompiler.errors import ModError, Position, nearest
 from modcompiler.functions import ARITY, KEYWORDS
 from modcompiler.script.matlab import library, values
+from modcompiler.script.matlab.effects import RECORDS
 from modcompiler.script.matlab.expressions import Node
 from modcompiler.script.matlab.files import Files
 from modcompiler.script.matlab.values import Cell, Matrix, Opaque, row, scalar
 from modcompiler.script.matlab.workspace import Workspace
+from modcompiler.symbolic.formulas import with_children
 from modcompiler.syntax import tree
 
 MOST_DEPTH = 200
@@ -193,7 +195,7 @@ class Evaluator:
         if sum(part.size > 1 for part in parts) > 1 and isinstance(node, tree.Chain) and not node.is_sum:
             raise Opaque("it multiplies or divides two arrays")
         return values.elementwise(
-            lambda *elements: _rebuilt(node, list(map(values.formula, elements))), *parts
+            lambda *elements: with_children(node, list(map(values.formula, elements))), *parts
         )
 
     def _is_dynare(self, node: tree.Expression, kinds: Any) -> bool:
@@ -220,8 +222,9 @@ class Evaluator:
 
     def _foreign(self, name: str, arguments: list[Matrix], position: Position | None) -> Matrix:
         variables = self.workspace.variables
-        if name in variables:
-            array = self.value(Node("name", name))
+        first, *fields = name.split(".")
+        if first in variables or (fields and first in RECORDS):
+            array = self.value(reduce(lambda base, field: Node("field", field, (base,)), fields, Node("name", first)))
             indices = [Node("number", self.workspace.number(values.single(part))) for part in arguments]
             return values.matrix(self._index(array, "(", indices))
         if name in library.FUNCTIONS and (arguments or name in library.CONSTANTS):
@@ -243,18 +246,3 @@ def undeclared(name: str, position: Position | None, known: Sequence[str]) -> Mo
         )
     hint = f"did you mean '{close}'?" if close else "declare it, or give it a value above this line"
     return ModError(f"'{name}' is not declared", position, hint=hint, code="undeclared-name")
-
-
-def _rebuilt(node: tree.Expression, parts: list[tree.Expression]) -> tree.Expression:
-    match node:
-        case tree.Chain(_, rest):
-            signs = (sign for sign, _ in rest)
-            return replace(node, first=parts[0], rest=tuple(zip(signs, parts[1:], strict=True)))
-        case tree.Call():
-            return replace(node, arguments=tuple(parts))
-        case tree.Negate():
-            return replace(node, operand=parts[0])
-        case tree.Power():
-            return replace(node, base=parts[0], exponent=parts[1])
-    assert isinstance(node, tree.Compare)
-    return replace(node, left=parts[0], right=parts[1])

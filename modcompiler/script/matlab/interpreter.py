@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import os
 import re
 from collections.abc import Callable, Sequence
@@ -48,9 +47,11 @@ class Interpreter:
 
     def pass_over(self, items: Sequence[Item]) -> None:
         """Skip MATLAB that follows the last of Dynare's statements."""
+        variables = effects.assigned(items)
         for line in flatten(items):
-            if isinstance(line, Line):
-                self._check_spelling(line)
+            if isinstance(line, Line) and (error := self._effects.misspelling(line, variables)):
+                self._output.refuse(error, vocabulary.Status.STOPS_RUN)
+            elif isinstance(line, Line):
                 self._output.skip(line.position)
 
     def _run(self, items: Sequence[Item]) -> None:
@@ -83,14 +84,16 @@ class Interpreter:
 
     def _line(self, line: Line) -> None:
         name = effects.called(line)
+        if error := self._effects.misspelling(line):
+            self._output.refuse(error)
+            return
         if line.value is None:
             self._output.blind = True
             raise Opaque("we cannot read it")
         if name and name not in self._workspace.variables and self._special(name, line):
             return
         if unknown := self._effects.unknown_function(line):
-            if not self._check_spelling(line):
-                self._output.refuse(self._effects.describe(unknown, line.position))
+            self._output.refuse(self._effects.describe(unknown, line.position))
             self._output.blind |= not line.targets
             self._forget([line], Opaque("refused"))
         elif not line.targets:
@@ -189,34 +192,6 @@ class Interpreter:
         else:
             for name in list(variables) if words in ([], ["all"]) else words:
                 variables.pop(name, None)
-
-    def _check_spelling(self, line: Line) -> bool:
-        """Report a statement that is a misspelt command rather than MATLAB."""
-        start = (
-            re.match(r"\s*(\w{4,40})\s*[(;]", line.position.text[line.position.column - 1 :])
-            if line.position
-            else None
-        )
-        if (
-            not start
-            or line.targets
-            or self._effects.unknown_function(Line(None, (), Node("name", start[1]))) is None
-        ):
-            return False
-        names = [*vocabulary.COMMANDS, *vocabulary.BLOCKS]
-        close = difflib.get_close_matches(start[1].lower(), names, n=1, cutoff=0.88)
-        if (
-            not close
-            or start[1] in names
-            or start[1].endswith("_")
-            or self._state.files.exists(f"{start[1]}.m")
-        ):
-            return False
-        message = f"there is no command '{start[1]}'"
-        self._output.findings.error(
-            message, line.position, hint=f"did you mean '{close[0]}'?", code="unknown-command"
-        )
-        return True
 
     def _compound(self, compound: Compound) -> None:
         keyword = compound.clauses[0].keyword

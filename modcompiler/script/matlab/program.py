@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from modcompiler.errors import ModError, Position
+from modcompiler.script import vocabulary
 from modcompiler.script.matlab import expressions
 from modcompiler.script.matlab.expressions import Node, Token, Unreadable
-from modcompiler.syntax import tree
+from modcompiler.syntax import keywords, tree
 
 MOST_NESTING = 30
 MOST_TOKENS = 500_000
 
+_DYNARE_FUNCTIONS = vocabulary.COMMANDS.keys() - keywords.COMMANDS - {"prior", "subsamples", "options"}
+"""Commands that Dynare leaves to MATLAB functions of its own."""
 _OPENING = ("if", "for", "parfor", "while", "switch", "try", "function")
 _CONTINUING = {"elseif": "if", "else": "if", "case": "switch", "otherwise": "switch", "catch": "try"}
 _CLOSING = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")
@@ -25,6 +28,8 @@ class Line:
     position: Position | None
     targets: tuple[Node, ...] = ()
     value: Node | None = None
+    word: str = ""
+    """The name that it begins with, if it has the shape of one of Dynare's statements."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +120,13 @@ class _Reader:
             return found[1:]
         continues = self._open and _CONTINUING.get(word) == self._open[-1].clauses[0].keyword
         if word not in _OPENING and not continues:
-            self.body.append(_line(found, position))
+            if word in _DYNARE_FUNCTIONS and all(token.text != "=" for token in found):
+                text = "".join(token.text for token in found)
+                self.body.append(tree.Command(word, text=text, position=position))
+            else:
+                line = _line(found, position)
+                like_dynare = not line.targets and all(t.kind == "name" or t.text == "(" for t in found[:2])
+                self.body.append(replace(line, word=word) if like_dynare else line)
             return ()
         head, rest = _head(word, found[1:], position)
         clause = Clause("for" if word == "parfor" else word, head)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,18 +12,13 @@ from modcompiler.functions import PYTHON_NAME
 from modcompiler.script.matlab import values
 from modcompiler.script.matlab.values import Cell, Opaque
 from modcompiler.script.output import Output
-from modcompiler.symbolic.formulas import checked_formula
+from modcompiler.symbolic.formulas import OPERATIONS, checked_formula
 from modcompiler.symbolic.scope import Scope
 from modcompiler.syntax import tree
 
 MOST_WORK = 400_000
 """Operations on single numbers, over all the MATLAB of one file."""
 MOST_FORMULA_DEPTH = 50
-
-_OPERATORS = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
-    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "==": operator.eq, "!=": operator.ne,
-}  # fmt: skip
 
 
 class Workspace:
@@ -86,11 +80,11 @@ class Workspace:
             case tree.Power(base, exponent):
                 return self._evaluate(base) ** self._evaluate(exponent)
             case tree.Compare(sign, left, right):
-                return np.float64(_OPERATORS[sign](self._evaluate(left), self._evaluate(right)))
+                return np.float64(OPERATIONS[sign](self._evaluate(left), self._evaluate(right)))
             case tree.Chain(first, rest):
                 result = self._evaluate(first)
                 for sign, operand in rest:
-                    result = _OPERATORS[sign](result, self._evaluate(operand))
+                    result = OPERATIONS[sign](result, self._evaluate(operand))
                 return result
             case tree.Call(function, arguments) if PYTHON_NAME.get(function, "").startswith("np."):
                 return getattr(np, PYTHON_NAME[function][3:])(*map(self._evaluate, arguments))
