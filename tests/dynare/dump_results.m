@@ -58,7 +58,7 @@ if options_.hp_filter
     write_numbers('hp_filter', options_.hp_filter);
 end
 if options_.bandpass.indicator
-    write_numbers('bandpass', options_.bandpass.passband);
+    write_numbers('bandpass_filter', options_.bandpass.passband);
 end
 write_numbers('covariance', oo_.var);
 write_numbers('autocorr', [diag(oo_.autocorr{1}), diag(oo_.autocorr{2})]);

@@ -5,6 +5,7 @@ import pytest
 from tests.dynare.compare import assert_matches_dynare, assert_rows_close, record_names
 
 
+@pytest.mark.filterwarnings("ignore:.*ignores the kink")
 @pytest.mark.parametrize("name", record_names())
 def test_matches_dynare(name):
     assert_matches_dynare(name)
