@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modcompiler.errors import ModError, listing, unknown_name, warn
+from modcompiler.runtime.arguments import switch
 from modcompiler.runtime.compiled import Array, Compiled
 from modcompiler.runtime.foresight_bounds import read_bounds
 from modcompiler.runtime.foresight_newton import Solver
@@ -70,10 +71,12 @@ def solve_path(
     """The path that agents follow. docs/foresight.md describes the arguments."""
     compiled, timing = setting.compiled, setting.compiled.derived(Timing)
     periods = _periods(setting, periods)
+    mcp = None if mcp is None else switch("mcp", mcp)
+    linear = None if linear_approximation is None else switch("linear_approximation", linear_approximation)
     news = read_news(shocks, compiled.exogenous, periods, surprise=False)
     news += read_news(surprises, compiled.exogenous, periods, surprise=True)
     with np.errstate(all="ignore"):
-        stack, path = _problem(setting, periods, linear_approximation, mcp)
+        stack, path = _problem(setting, periods, linear, mcp)
         _set_initial(compiled, path, {} if initial is None else initial)
         residual = _follow_news(setting, stack, path, news)
     shown = range(0 if timing.lags else 1, periods + 1 + bool(timing.leads))
