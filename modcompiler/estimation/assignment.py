@@ -94,7 +94,9 @@ class Assignment:
     def __init__(self, calibration: Calibration, keys: Sequence[Key]) -> None:
         self._base = calibration
         self._parameters, self._stds, self._correlations = (
-            np.array([(at, *key[1:]) for at, key in enumerate(keys) if key.kind == kind], dtype=np.intp).reshape(-1, 3).T
+            np.array([(at, *key[1:]) for at, key in enumerate(keys) if key.kind == kind], dtype=np.intp)
+            .reshape(-1, 3)
+            .T
             for kind in ("parameter", "stderr", "corr")
         )
         _, i, j = self._correlations

@@ -40,7 +40,9 @@ class Estimated:
         return min(abs(self.initial) or 0.1, self.bounds[1] - self.bounds[0])
 
 
-def read_estimated(setting: Setting, calibration: Calibration, options: Mapping[str, Any]) -> tuple[Estimated, ...]:
+def read_estimated(
+    setting: Setting, calibration: Calibration, options: Mapping[str, Any]
+) -> tuple[Estimated, ...]:
     findings = Findings()
     rows: dict[Key, tuple[Step, dict[str, Any]]] = {}
     for block in ("estimated_params", "estimated_params_init", "estimated_params_bounds"):
@@ -52,7 +54,12 @@ def read_estimated(setting: Setting, calibration: Calibration, options: Mapping[
                     # Dynare passes over these rows when nothing estimates their name.
                     rows.get(key, (row, {}))[1].update(fields)
                 elif key in rows:
-                    raise ModError(f"'{_name(row)}' is estimated twice", row.position, hint="keep one row", code="bad-prior")
+                    raise ModError(
+                        f"'{_name(row)}' is estimated twice",
+                        row.position,
+                        hint="keep one row",
+                        code="bad-prior",
+                    )
                 else:
                     rows[key] = row, fields
 
@@ -83,7 +90,9 @@ def _name(row: Step) -> str:
 def _estimated(row: Step, key: Key, fields: Mapping[str, Any], calibrated: float, cut: float) -> Estimated:
     prior, support = None, _NATURAL_BOUNDS[row.kind]
     if "prior" in fields:
-        prior = make_prior(fields["prior"], *(fields.get(name, math.nan) for name in ("mean", "std", "third", "fourth")))
+        prior = make_prior(
+            fields["prior"], *(fields.get(name, math.nan) for name in ("mean", "std", "third", "fourth"))
+        )
         lower, upper = prior.quantile([cut, 1 - cut]).tolist()
         support = (max(lower, -1.0), min(upper, 1.0)) if row.kind == "corr" else (lower, upper)
     bounds = max(fields.get("lower", -math.inf), support[0]), min(fields.get("upper", math.inf), support[1])
@@ -94,4 +103,6 @@ def _estimated(row: Step, key: Key, fields: Mapping[str, Any], calibrated: float
         initial = prior.mean
     if not math.isfinite(initial):
         raise ValueError("it needs a starting value; give one after its name, or use estimated_params_init")
-    return Estimated(_name(row), key, prior, initial, bounds, support, fields.get("scale", math.nan), row.position)
+    return Estimated(
+        _name(row), key, prior, initial, bounds, support, fields.get("scale", math.nan), row.position
+    )

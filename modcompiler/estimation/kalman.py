@@ -93,7 +93,15 @@ def _update_factors(columns: Array, variances: Array, vector: Array, weight: flo
 
 @_compiled
 def log_densities(
-    data: Array, onward: Array, noise: Array, mean: Array, covariance: Array, scale: Array, tolerance: float, low_rank: bool, out: Array
+    data: Array,
+    onward: Array,
+    noise: Array,
+    mean: Array,
+    covariance: Array,
+    scale: Array,
+    tolerance: float,
+    low_rank: bool,
+    out: Array,
 ) -> int:
     """Fill `out` with each period's log density given the earlier ones.
 

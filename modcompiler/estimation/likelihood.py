@@ -43,19 +43,25 @@ class _Late:
         known = {**dict(zip(compiled.parameters, steady.parameters, strict=True)), **self.fixed}
         value = float(compiled.derived(_formulas)[self.formula](known))
         if not math.isfinite(value):
-            raise ModError(f"this formula for '{self.target[0]}' is {value}", self.position, code="no-likelihood")
+            raise ModError(
+                f"this formula for '{self.target[0]}' is {value}", self.position, code="no-likelihood"
+            )
         return value
 
 
 def _formulas(compiled: Compiled) -> list[Formula]:
-    return [item for step in walk_steps(compiled.script) for item in step.arguments if isinstance(item, Formula)]
+    return [
+        item for step in walk_steps(compiled.script) for item in step.arguments if isinstance(item, Formula)
+    ]
 
 
 def _late(row: Step, compiled: Compiled) -> _Late:
     *target, formula = row.arguments
     if not callable(formula):
         return _Late(tuple(target), float(formula), {}, row.position)
-    return _Late(tuple(target), compiled.derived(_formulas).index(formula.formula), formula.fixed, row.position)
+    return _Late(
+        tuple(target), compiled.derived(_formulas).index(formula.formula), formula.fixed, row.position
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +125,11 @@ class Likelihood:
         return StateSpace(rule, self.observed, values.measurement, slopes, state, self.options)
 
     def _check_centred(self, levels: Array) -> None:
-        off = [f"{name} = {level:.6g}" for name, level in zip(self.sample.names, levels, strict=True) if abs(level) > 1e-9]
+        off = [
+            f"{name} = {level:.6g}"
+            for name, level in zip(self.sample.names, levels, strict=True)
+            if abs(level) > 1e-9
+        ]
         if off:
             raise ModError(
                 f"prefilter takes the means out of the data, but the steady state has {listing(off)}",
@@ -161,7 +171,9 @@ class Likelihood:
                 code="stochastic-singularity",
             ) from None
         except np.linalg.LinAlgError as error:
-            raise ModError(f"the filter cannot start at these values: {error}", code="no-likelihood") from None
+            raise ModError(
+                f"the filter cannot start at these values: {error}", code="no-likelihood"
+            ) from None
 
 
 def _log_densities(space: StateSpace, data: Array) -> Array:
@@ -173,7 +185,9 @@ def _log_densities(space: StateSpace, data: Array) -> Array:
             densities[done - 1] = density
         mean, covariance, scale = early.mean, early.covariance, early.scale
     # One memory layout, so that the kernel is compiled once.
-    arrays = list(map(np.ascontiguousarray, (data[done:], system.transition.T, system.noise, mean, covariance, scale)))
+    arrays = list(
+        map(np.ascontiguousarray, (data[done:], system.transition.T, system.noise, mean, covariance, scale))
+    )
     if not system.transition.size:
         arrays[1:5] = np.zeros((1, len(mean) + 1)), *(np.pad(array, (0, 1)) for array in arrays[2:5])
     for low_rank in (True, False):

@@ -79,7 +79,11 @@ class Prior:
 
 
 def make_prior(
-    shape: str, mean: float = math.nan, std: float = math.nan, third: float = math.nan, fourth: float = math.nan
+    shape: str,
+    mean: float = math.nan,
+    std: float = math.nan,
+    third: float = math.nan,
+    fourth: float = math.nan,
 ) -> Prior:
     """The prior of a row of estimated_params, with NaN for an empty field. A ValueError says what is wrong."""
     if shape.lower() not in SHAPES:
@@ -90,7 +94,9 @@ def make_prior(
     if not math.isfinite(mean) or not std > 0:
         raise ValueError("it needs a finite mean and a positive standard deviation")
     if not 1e-150 < std < 1e150 and not (std == math.inf and family.startswith("inv_gamma")):
-        raise ValueError("its standard deviation is out of range; only an inverse gamma can have an infinite one")
+        raise ValueError(
+            "its standard deviation is out of range; only an inverse gamma can have an infinite one"
+        )
     lower = third if not math.isnan(third) else -math.inf if family == "normal" else 0.0
     upper = {"beta": 1.0}.get(family, math.inf)
     if family in ("beta", "normal") and not math.isnan(fourth):
@@ -129,7 +135,11 @@ def _parameters(family: str, mean: float, std: float, width: float) -> tuple[flo
         return float(special.poch((excess + 1) / 2, 0.5)) ** 2
 
     # nu = 2 + excess; with nu = 2 the variance is infinite.
-    excess = 0.0 if math.isinf(std) else _falling_root(lambda e: math.log(2 * gamma_ratio(e) / e) - math.log1p(ratio))
+    excess = (
+        0.0
+        if math.isinf(std)
+        else _falling_root(lambda e: math.log(2 * gamma_ratio(e) / e) - math.log1p(ratio))
+    )
     s, nu = 2 * mean**2 * gamma_ratio(excess), 2 + excess
     return s, nu, math.log(2) + 0.5 * nu * math.log(s / 2) - math.lgamma(nu / 2)
 
@@ -147,8 +157,12 @@ def _uniform(mean: float, std: float, lower: float, upper: float) -> Prior:
     if math.isnan(lower) or math.isnan(upper):
         lower, upper = mean - math.sqrt(3) * std, mean + math.sqrt(3) * std
     elif not (math.isnan(mean) and math.isnan(std)):
-        raise ValueError("a uniform takes its bounds or its mean and deviation, not both: write uniform_pdf, , , 0, 1")
+        raise ValueError(
+            "a uniform takes its bounds or its mean and deviation, not both: write uniform_pdf, , , 0, 1"
+        )
     if not 0 < upper - lower < math.inf:
         raise ValueError("a uniform needs finite bounds in rising order, or a mean and a positive deviation")
     width = upper - lower
-    return Prior("uniform", lower + width / 2, width / math.sqrt(12), lower, upper, lower, upper, -math.log(width))
+    return Prior(
+        "uniform", lower + width / 2, width / math.sqrt(12), lower, upper, lower, upper, -math.log(width)
+    )

@@ -75,7 +75,9 @@ class Filter:
         transition, own = self.system.transition, self.own
         self.updated, self.state_covariance = mean, (covariance[own, own] + covariance[own, own].T) / 2
         self.mean, self.diffuse = transition @ mean[own], transition @ self.diffuse[own]
-        self.covariance = transition @ (self.state_covariance @ transition[:size].T) + self.system.noise[:, :size]
+        self.covariance = (
+            transition @ (self.state_covariance @ transition[:size].T) + self.system.noise[:, :size]
+        )
         self.period += 1
         return -total / 2
 
@@ -136,7 +138,11 @@ def smooth(space: StateSpace, data: Array) -> Paths:
         scores[period] = score
 
     shocks = scores @ system.impact[:size] @ rule.covariance
-    first = system.mean + system.covariance[:, :size] @ score + system.diffuse @ (diffuse_score @ system.diffuse[:size])
+    first = (
+        system.mean
+        + system.covariance[:, :size] @ score
+        + system.diffuse @ (diffuse_score @ system.diffuse[:size])
+    )
     smoothed = shocks @ rule.impact.T
     smoothed[0], state = first[size:], first[own]
     for row in smoothed[1:]:

@@ -83,7 +83,9 @@ def _riccati(transition: Array, noise: Array, own: slice) -> Array:
         raise ModError(message, hint="use lik_init=1 or diffuse_filter", code="no-likelihood") from None
 
 
-def _diffuse_start(transition: Array, noise: Array, own: slice, options: FilterOptions) -> tuple[Array, Array]:
+def _diffuse_start(
+    transition: Array, noise: Array, own: slice, options: FilterOptions
+) -> tuple[Array, Array]:
     """Diffuse along the unit roots, and stationary across them.
 
     The likelihood's level depends on the scale of the diffuse part. As in Dynare, that is an orthonormal basis
@@ -94,7 +96,8 @@ def _diffuse_start(transition: Array, noise: Array, own: slice, options: FilterO
     if not live.size:
         return noise, np.zeros((len(noise), 0))
     triangle, basis, count = scipy.linalg.schur(
-        transition[np.ix_(rows, live)], sort=lambda real, imaginary: np.hypot(real, imaginary) > 2 - options.criterium
+        transition[np.ix_(rows, live)],
+        sort=lambda real, imaginary: np.hypot(real, imaginary) > 2 - options.criterium,
     )
     unit, stable = basis[:, :count], basis[:, count:]
     variance = solve_lyapunov(triangle[count:, count:], stable.T @ noise[np.ix_(rows, rows)] @ stable)
@@ -106,6 +109,8 @@ def _diffuse_start(transition: Array, noise: Array, own: slice, options: FilterO
     if count:
         # A unit root that no observation ever reveals has no part in the likelihood.
         powers = [np.linalg.matrix_power(triangle[:count, :count], k) for k in range(count)]
-        _, sizes, directions = np.linalg.svd(np.vstack([diffuse[: own.start] @ power for power in powers]), False)
+        _, sizes, directions = np.linalg.svd(
+            np.vstack([diffuse[: own.start] @ power for power in powers]), False
+        )
         diffuse = diffuse @ directions[sizes > 1e-8].T
     return covariance, diffuse

@@ -54,7 +54,10 @@ class Target:
     def log_posterior(self, vector: Array) -> float:
         """Minus infinity outside the support, and wherever the model gives no likelihood."""
         lower, upper = self.support
-        if not ((lower <= vector) & (vector <= upper)).all() or (prior := self.log_prior(vector)) == -math.inf:
+        if (
+            not ((lower <= vector) & (vector <= upper)).all()
+            or (prior := self.log_prior(vector)) == -math.inf
+        ):
             return -math.inf
         try:
             return prior + self.likelihood.log_likelihood(self.assign(vector), explain=False)
@@ -64,14 +67,18 @@ class Target:
     def require(self, vector: Array) -> None:
         """Raise the reason why the posterior is zero at `vector`, if it is."""
         for one, value in zip(self.estimated, vector.tolist(), strict=True):
-            if not one.support[0] <= value <= one.support[1] or (one.prior and one.prior.log_density(value) == -math.inf):
+            if not one.support[0] <= value <= one.support[1] or (
+                one.prior and one.prior.log_density(value) == -math.inf
+            ):
                 message = f"{one.name} = {value:g} lies outside its support, {one.support[0]:g} to {one.support[1]:g}"
                 raise ModError(message, one.position, hint="start it inside", code="bad-value")
         self.likelihood.log_likelihood(self.assign(vector))
 
     def on_part(self, start: int, stop: int) -> Target:
         """The posterior given these periods of the sample alone."""
-        return replace(self, likelihood=replace(self.likelihood, sample=self.likelihood.sample.part(start, stop)))
+        return replace(
+            self, likelihood=replace(self.likelihood, sample=self.likelihood.sample.part(start, stop))
+        )
 
     def fingerprint(self) -> str:
         """Changes with the equations, the calibration, the priors, the data and the filter's options."""
@@ -79,10 +86,21 @@ class Target:
         sample, setting = likelihood.sample, likelihood.setting
         # The generated text changes with the commands' options too, so its parts are taken one by one.
         equations = [(equation.text, sorted(equation.tags)) for equation in setting.compiled.all_equations]
-        rows = [(one.name, one.prior and (one.prior.family, one.prior.mean, one.prior.std), one.support) for one in self.estimated]
+        rows = [
+            (one.name, one.prior and (one.prior.family, one.prior.mean, one.prior.std), one.support)
+            for one in self.estimated
+        ]
         start = np.array([one.initial for one in self.estimated])
-        facts = (equations, rows, likelihood.options, sample.names, sample.first, sample.presample, sample.prefilter)
-        digest = hashlib.sha256(repr((*facts, likelihood.formula_texts())).encode())
+        facts = (
+            equations,
+            rows,
+            likelihood.options,
+            sample.names,
+            sample.first,
+            sample.presample,
+            sample.prefilter,
+        )
+        digest = hashlib.sha256(repr(facts).encode())
         for array in (sample.values, setting.current.exogenous, calibration.correlation, *self.assign(start)):
             digest.update(np.nan_to_num(array, nan=math.pi).tobytes())
         return digest.hexdigest()

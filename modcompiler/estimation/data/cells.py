@@ -97,7 +97,9 @@ def _heading_row(rows: Sequence[Row], wanted: Sequence[str], source: str) -> int
     def words(row: Row) -> int:
         return sum(isinstance(cell, str) and cell[:1].isalpha() for cell in row.cells)
 
-    top = max(range(min(len(rows), 200)), key=lambda i: (heading_score(rows[i].cells, wanted), words(rows[i])))
+    top = max(
+        range(min(len(rows), 200)), key=lambda i: (heading_score(rows[i].cells, wanted), words(rows[i]))
+    )
     if heading_score(rows[top].cells, wanted)[0] < len(wanted):
         raise missing_series(source, wanted, rows[top].cells)
     return top
@@ -156,7 +158,9 @@ def _dates(body: Sequence[Row], headings: list[Any], columns: Sequence[int], sou
     by_name = {heading: c for c, heading in others.items()}
     for part, letter in (("quarter", "q"), ("month", "m")):
         if "year" in by_name and part in by_name:
-            pairs = [[str(_cell(row, by_name[name])).removesuffix(".0") for name in ("year", part)] for row in body]
+            pairs = [
+                [str(_cell(row, by_name[name])).removesuffix(".0") for name in ("year", part)] for row in body
+            ]
             joined = [readings(f"{year}{letter}{within.lower().lstrip(letter)}") for year, within in pairs]
             if all(joined):
                 return date_index(joined)
@@ -182,7 +186,9 @@ def _dates(body: Sequence[Row], headings: list[Any], columns: Sequence[int], sou
         index = date_index(found)
         if index is None:
             hint = "write dates as 1981Q1 or 1981-01-31"
-            raise ModError(f"{source}: some dates have the day first, others the month", hint=hint, code="bad-data")
+            raise ModError(
+                f"{source}: some dates have the day first, others the month", hint=hint, code="bad-data"
+            )
         return index
     return None
 

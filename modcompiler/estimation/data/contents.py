@@ -28,7 +28,9 @@ def read_bytes(path: Path) -> bytes:
             raise ModError(f"{path} is larger than {MOST_BYTES} bytes", code="too-large")
         return path.read_bytes()
     except (OSError, ValueError) as error:
-        raise ModError(f"cannot read {path}: {getattr(error, 'strerror', error)}", code="data-file") from error
+        raise ModError(
+            f"cannot read {path}: {getattr(error, 'strerror', error)}", code="data-file"
+        ) from error
 
 
 def read_text(path: Path) -> str:

@@ -87,7 +87,9 @@ def _quarter(year: str, quarter: int) -> dict[str, Reading]:
 
 def _both(year: int, month: int, day: int, frequency: str = "") -> dict[str, Reading]:
     try:
-        return dict.fromkeys(("day first", "month first"), Reading(datetime.date(year, month, day), frequency))
+        return dict.fromkeys(
+            ("day first", "month first"), Reading(datetime.date(year, month, day), frequency)
+        )
     except ValueError:
         return {}
 

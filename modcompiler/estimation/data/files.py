@@ -74,7 +74,9 @@ def _text_rows(text: str, source: str, wanted: Sequence[str]) -> tuple[list[Row]
 
     def fit(delimiter: str) -> tuple[Any, ...]:
         rows = split(top, delimiter)
-        best = max(rows, key=lambda row: (heading_score(row.cells, wanted), len(row.cells)), default=Row(0, []))
+        best = max(
+            rows, key=lambda row: (heading_score(row.cells, wanted), len(row.cells)), default=Row(0, [])
+        )
         return heading_score(best.cells, wanted), len(best.cells) > 1 and delimiter != " "
 
     top = "\n".join(text.split("\n", 200)[:200])
@@ -86,7 +88,9 @@ def _text_rows(text: str, source: str, wanted: Sequence[str]) -> tuple[list[Row]
         raise ModError(f"{source} cannot be read as CSV: {error}", code="bad-data") from error
 
 
-def _sheet_rows(content: bytes, source: str, wanted: Sequence[str], sheet: Any, cells: str | None) -> list[Row]:
+def _sheet_rows(
+    content: bytes, source: str, wanted: Sequence[str], sheet: Any, cells: str | None
+) -> list[Row]:
     try:
         with warnings.catch_warnings(action="ignore"):
             sheets = _new_workbook(content) if content.startswith(b"PK") else _old_workbook(content)
@@ -111,9 +115,13 @@ def _sheet_rows(content: bytes, source: str, wanted: Sequence[str], sheet: Any, 
     elif str(sheet) not in sheets and isinstance(sheet, int | float) and 1 <= sheet <= len(names):
         sheet = names[int(sheet) - 1]
     if str(sheet) not in sheets:
-        raise ModError(f"{source} has no sheet '{sheet}'", hint=f"use one of: {listing(names)}", code="bad-data")
+        raise ModError(
+            f"{source} has no sheet '{sheet}'", hint=f"use one of: {listing(names)}", code="bad-data"
+        )
     down, across = _range(cells) if cells else (slice(None), slice(None))
-    return [Row(line, [tidy(cell) for cell in row[across]]) for line, row in enumerate(sheets[str(sheet)], 1)][down]
+    return [
+        Row(line, [tidy(cell) for cell in row[across]]) for line, row in enumerate(sheets[str(sheet)], 1)
+    ][down]
 
 
 def _new_workbook(content: bytes) -> dict[str, list[Sequence[Any]]]:
@@ -133,7 +141,10 @@ def _new_workbook(content: bytes) -> dict[str, list[Sequence[Any]]]:
         for row, source in zip(sheet.iter_rows(), written.values, strict=True):
             # A formula that was never calculated has no value, and must not pass for a missing one.
             rows.append(
-                [text if c.value is None and c.data_type != "str" else c.value for c, text in zip(row, source, strict=True)]
+                [
+                    text if c.value is None and c.data_type != "str" else c.value
+                    for c, text in zip(row, source, strict=True)
+                ]
             )
             count += len(row) + 1
             if count > MOST_CELLS:
@@ -153,13 +164,19 @@ def _old_workbook(content: bytes) -> dict[str, list[Sequence[Any]]]:
             return bool(cell.value)
         return xlrd.error_text_from_code[cell.value] if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
 
-    return {sheet.name: [[value(cell) for cell in row] for row in sheet.get_rows()] for sheet in book.sheets()}
+    return {
+        sheet.name: [[value(cell) for cell in row] for row in sheet.get_rows()] for sheet in book.sheets()
+    }
 
 
 def _range(text: str) -> tuple[slice, slice]:
-    found = re.fullmatch(r"([A-Z]{1,3})(\d{1,9}):([A-Z]{1,3})(\d{1,9})", re.sub(r"[\s$]", "", str(text).upper()))
+    found = re.fullmatch(
+        r"([A-Z]{1,3})(\d{1,9}):([A-Z]{1,3})(\d{1,9})", re.sub(r"[\s$]", "", str(text).upper())
+    )
     if not found:
-        raise ModError(f"xls_range={text} is not a range of cells", hint="write it as B2:D200", code="bad-option")
+        raise ModError(
+            f"xls_range={text} is not a range of cells", hint="write it as B2:D200", code="bad-option"
+        )
     left, right = (sum(26**i * (ord(c) - 64) for i, c in enumerate(found[k][::-1])) for k in (1, 3))
     return slice(max(int(found[2]) - 1, 0), int(found[4])), slice(left - 1, right)
 
@@ -172,7 +189,11 @@ def _frame_from_arrays(arrays: Mapping[str, Any], wanted: Sequence[str], source:
         array = arrays[name]
         if isinstance(array, ModError):
             raise array
-        if not isinstance(array, np.ndarray) or array.dtype.kind not in "fiu" or array.size != max(array.shape):
+        if (
+            not isinstance(array, np.ndarray)
+            or array.dtype.kind not in "fiu"
+            or array.size != max(array.shape)
+        ):
             raise ModError(f"{source}: '{name}' is not one row or column of real numbers", code="bad-data")
         series[name] = array.astype(float).ravel()
     lengths = {len(values) for values in series.values()}
@@ -184,4 +205,6 @@ def _frame_from_arrays(arrays: Mapping[str, Any], wanted: Sequence[str], source:
         )
     length, start = lengths.pop(), arrays.get("INIT__")
     first = as_period(start) if isinstance(start, str) else None
-    return pd.DataFrame(series, index=pd.period_range(first, periods=length) if first else range(1, length + 1))
+    return pd.DataFrame(
+        series, index=pd.period_range(first, periods=length) if first else range(1, length + 1)
+    )

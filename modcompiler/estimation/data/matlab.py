@@ -29,7 +29,9 @@ _TOKEN = re.compile(
     re.X | re.A,
 )
 _BLOCK_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*\n.*?(?:^[ \t]*%\}[ \t]*$|\Z)", re.M | re.S)
-_DISPLAY = set("clc close format disp figure plot subplot title legend xlabel ylabel hold grid axis save".split())
+_DISPLAY = set(
+    "clc close format disp figure plot subplot title legend xlabel ylabel hold grid axis save".split()
+)
 _CONTROL = {"if", "for", "while", "switch", "try", "function", "return"}
 
 
@@ -168,7 +170,9 @@ class _Parser:
     def unexpected(self) -> ValueError:
         token = self.tokens[self.at]
         self.at += 1
-        return ValueError(f"unexpected '{token.text[:20]}'" if token.text.strip() else "the statement is not complete")
+        return ValueError(
+            f"unexpected '{token.text[:20]}'" if token.text.strip() else "the statement is not complete"
+        )
 
     def assignment(self) -> Any:
         name, self.at = self.tokens[0].text, 1

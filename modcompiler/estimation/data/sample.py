@@ -47,7 +47,9 @@ class Sample:
         return np.arange(count + ahead) + (-(count - 1) / 2 if self.prefilter else float(self.first))
 
     def part(self, start: int, stop: int) -> Sample:
-        return replace(self, values=self.values[start:stop], index=self.index[start:stop], first=self.first + start)
+        return replace(
+            self, values=self.values[start:stop], index=self.index[start:stop], first=self.first + start
+        )
 
     def following(self, count: int) -> pd.Index:
         """The labels of the periods after the sample."""
@@ -81,7 +83,9 @@ def read_sample(data: Any, names: Sequence[str], options: Mapping[str, Any], fol
             raise ModError(f"{source}: '{name}' has no value in the sample", hint=hint, code="bad-data")
     presample = check.whole_number("presample", options.get("presample", 0), 0, len(values) - 1)
     first = 1 if options.get("dated_window") else start + 1
-    return Sample(tuple(names), np.log(values) if logs else values, index, first, presample, flag(options, "prefilter"))
+    return Sample(
+        tuple(names), np.log(values) if logs else values, index, first, presample, flag(options, "prefilter")
+    )
 
 
 def position_of(period: Any, index: pd.Index, name: str) -> int:
@@ -118,7 +122,9 @@ def _window(index: pd.Index, options: Mapping[str, Any], source: str) -> tuple[i
     return start, stop if count is None else start + int(count)
 
 
-def _frame(data: Any, names: Sequence[str], options: Mapping[str, Any], folder: str) -> tuple[pd.DataFrame, str]:
+def _frame(
+    data: Any, names: Sequence[str], options: Mapping[str, Any], folder: str
+) -> tuple[pd.DataFrame, str]:
     decimal = options.get("decimal")
     if decimal not in (None, ".", ","):
         raise check.bad_argument(f"decimal must be '.' or ',', not {check.shown(decimal)}")
@@ -132,7 +138,9 @@ def _frame(data: Any, names: Sequence[str], options: Mapping[str, Any], folder: 
         data = Path(folder, str(options["datafile"]).replace("\\", "/"))
     if isinstance(data, str | os.PathLike):
         path = find_data_file(Path(data))
-        return read_data_file(path, names, options.get("xls_sheet"), options.get("xls_range"), decimal), path.name
+        return read_data_file(
+            path, names, options.get("xls_sheet"), options.get("xls_range"), decimal
+        ), path.name
     if not isinstance(data, pd.DataFrame | pd.Series | Mapping):
         hint = "give a DataFrame with a column for each observed variable, or a file's path"
         raise check.bad_argument(f"data cannot be {check.shown(data)}", hint)

@@ -1,0 +1,106 @@
+"""One random-walk Metropolis chain, whose proposal adapts during the warm-up and is fixed after it.
+
+The covariance follows the draws (Haario, Saksman and Tamminen, 2001) and the scale follows the acceptance rate.
+A chain moves in blocks, each with random numbers that depend only on the seed and on the numbers of the chain
+and the block. So the draws are the same wherever the chain is stopped, stored or sent.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from modcompiler.errors import ModError
+from modcompiler.runtime.compiled import Array
+
+BLOCK = 50
+"""Stored chains are continued by blocks of this length, so it belongs to their format."""
+
+Density = Callable[[Array], float]
+
+
+class Plan(NamedTuple):
+    seed: int
+    warmup: int
+    acceptance: float
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A chain after `done` draws. `covariance` and `mean` are running estimates worth `weight` draws."""
+
+    number: int
+    done: int
+    point: Array
+    log_posterior: float
+    log_scale: float
+    mean: Array
+    covariance: Array
+    weight: float
+
+
+class Stretch(NamedTuple):
+    state: State
+    rows: Array
+    """For each new draw: the values, the log posterior, and 1 if the proposal was accepted."""
+
+
+def first_state(
+    density: Density, number: int, plan: Plan, centre: Array, covariance: Array, scale: float, spread: float
+) -> State:
+    """A chain that begins at a normal draw around `centre`, `spread` times as wide as `covariance`."""
+    generator, root = np.random.default_rng([plan.seed, number, 0]), np.linalg.cholesky(covariance)
+    for attempt in range(300):
+        point = centre + spread * 0.97**attempt * root @ generator.standard_normal(len(centre))
+        if math.isfinite(value := density(point)):
+            # A random walk needs about as many draws as it has dimensions to make one independent draw.
+            return State(
+                number, 0, point, value, math.log(scale), centre, covariance, 10.0 * len(centre) ** 2 + BLOCK
+            )
+    raise ModError("no point around the mode has a likelihood, so no chain can begin", code="no-likelihood")
+
+
+def advance(task: tuple[Density, State, Plan, int, float]) -> Stretch:
+    """Go on until the chain has this many draws, or for about this many seconds."""
+    density, state, plan, draws, seconds = task
+    deadline, blocks = time.monotonic() + seconds, []
+    while state.done < draws and (not blocks or time.monotonic() < deadline):  # type: ignore[has-type]
+        state, rows = _block(density, state, plan, draws)
+        blocks.append(rows)
+    return Stretch(state, np.vstack(blocks))
+
+
+def _block(density: Density, state: State, plan: Plan, draws: int) -> Stretch:
+    block, first = divmod(state.done, BLOCK)
+    size, point, value = len(state.point), state.point, state.log_posterior
+    generator = np.random.default_rng([plan.seed, state.number, 1 + block])
+    root = math.exp(state.log_scale) * np.linalg.cholesky(state.covariance)
+    moves, thresholds = generator.standard_normal((BLOCK, size)) @ root.T, -generator.exponential(size=BLOCK)
+    rows = np.empty((min(BLOCK - first, draws - state.done), size + 2))
+    for row, move, threshold in zip(rows, moves[first:], thresholds[first:], strict=False):
+        proposed = density(point + move)
+        if accepted := proposed - value > threshold:
+            point, value = point + move, proposed
+        row[:size], row[size], row[size + 1] = point, value, accepted
+    state = replace(state, done=state.done + len(rows), point=point, log_posterior=value)
+    if len(rows) == BLOCK and state.done <= plan.warmup:
+        state = _adapted(state, rows[:, :size], rows[:, -1].mean() - plan.acceptance, block)
+    return Stretch(state, rows)
+
+
+def _adapted(state: State, draws: Array, excess: float, block: int) -> State:
+    gain = BLOCK / (state.weight + BLOCK)
+    deviations = draws - state.mean
+    return replace(
+        state,
+        log_scale=state.log_scale + 2 * excess / math.sqrt(1 + block),
+        mean=state.mean + gain * deviations.mean(axis=0),
+        covariance=(1 - gain) * state.covariance + gain * deviations.T @ deviations / BLOCK,
+        # Counting new draws by half lets the early ones, and a poor first covariance, fade.
+        weight=state.weight + BLOCK / 2,
+    )

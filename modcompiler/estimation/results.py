@@ -1,0 +1,42 @@
+"""The small results of a posterior's methods. Under loglinear, variables are in logs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothed:
+    """Expectations for each period of the sample. Observed variables include their trends and sample means."""
+
+    variables: pd.DataFrame
+    """Given the whole sample, as are `shocks` and `measurement_errors`."""
+    shocks: pd.DataFrame
+    measurement_errors: pd.DataFrame
+    updated: pd.DataFrame
+    """The variables given the data up to and including each period."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """A mean path and a central interval that holds each value with `probability`."""
+
+    mean: pd.DataFrame
+    lower: pd.DataFrame
+    upper: pd.DataFrame
+    probability: float
+
+
+@dataclass(frozen=True, eq=False)
+class RollingErrors:
+    errors: pd.DataFrame
+    """Observation less forecast, by origin and horizon; NaN where there is no observation."""
+    estimates: pd.DataFrame
+    """The values used at each origin."""
+
+    @property
+    def rmse(self) -> pd.DataFrame:
+        """The root mean square error at each horizon."""
+        return (self.errors**2).groupby("horizon").mean() ** 0.5
