@@ -55,6 +55,13 @@ def build_equations(
             left, right = map(rewriter.rewrite, sides)
             residuals += [rewriter.residual(left, right, item.tags, item.position), *rewriter.auxiliaries]
             rewriter.auxiliaries.clear()
+    for name, node in rewriter.dated_parameters.items():
+        findings.warn(
+            f"'{name}' is a parameter, so it has no lead or lag; it is read as {name}, as in Dynare",
+            node.position,
+            hint=f"write {name} alone, or {name}*({node.lag}) to multiply; if it moves, declare it with var",
+            code="dated-parameter",
+        )
     return Equations((*residuals, *rewriter.auxiliaries), rewriter.constants)
 
 

@@ -42,6 +42,8 @@ class Rewriter:
         self.locals: dict[str, Expression] = {}
         """The others, each after those that it uses."""
         self.auxiliaries: list[Residual] = []
+        self.dated_parameters: dict[str, Name] = {}
+        """The first place where each parameter has a lead or lag, which is dropped as Dynare drops it."""
         self._taken = {*scope.kinds, *scope.trends, *local_names}
         self._declared = frozenset(self._taken)
         self._moved: dict[tuple[str, Shift], str] = {}
@@ -135,12 +137,7 @@ class Rewriter:
         scope.used.add(name)
         if kind == "parameter":
             if node.lag and name not in scope.retyped:
-                raise ModError(
-                    f"'{name}' is a parameter, so it has no lead or lag",
-                    node.position,
-                    hint=f"write {name} alone, or {name}*({node.lag}) to multiply; if it moves, declare it with var",
-                    code="dated-parameter",
-                )
+                self.dated_parameters.setdefault(name, node)
             return Name(name, position=node.position) if node.lag else node
 
         lag = None if shift is None else node.lag + shift - (name in scope.predetermined)
