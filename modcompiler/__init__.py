@@ -24,7 +24,7 @@ def __getattr__(name: str) -> Any:
 
         return getattr(model, name)
     if name == "plot_irfs":
-        from modcompiler.report.plots import plot_irfs
+        from modcompiler.report.response_plots import plot_irfs
 
         return plot_irfs
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
