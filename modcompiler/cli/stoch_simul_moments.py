@@ -67,7 +67,7 @@ def simulated_moments(
         variances = np.zeros((len(path), len(factor)))
         for shock, draws in zip(active, independent, strict=True):
             alone = levels(np.outer(factor[:, shock], draws))
-            variances[:, shock] = Sample(alone[:, request.drop :], cycles_of).variance
+            variances[:, shock] = Sample(alone[:, request.drop :], cycles_of).unbiased_variance()
         moving = np.flatnonzero(sample.variance)
         shares = 100 * variances[moving] / sample.variance[moving, None]
         yield Table(

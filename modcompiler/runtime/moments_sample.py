@@ -28,6 +28,10 @@ class Sample:
         self.variance = np.where(variance > noise, variance, 0.0)
         self._divisor = np.where(variance > noise, variance, np.nan)
 
+    def unbiased_variance(self) -> Array:
+        """Around the cycles' own mean, over one period fewer: what Dynare credits a single shock with."""
+        return self._cycles.var(axis=1, ddof=1)
+
     def shape(self) -> tuple[Array, Array]:
         """Skewness, and kurtosis less the normal distribution's 3."""
         squares = self._cycles * self._cycles
