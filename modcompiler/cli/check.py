@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from modcompiler.runtime.setting import Setting
 
 _PERTURBING = ("check", "stoch_simul", "calib_smoother", "shock_decomposition", "forecast")
+_ERRORS_HERE = ("dated-parameter",)
+"""Mistakes that `run` only warns of, because Dynare lets them pass."""
 _FORESIGHT = "perfect_foresight_solver"
 
 
@@ -67,7 +69,11 @@ def _gathering(findings: Findings) -> Iterator[None]:
             known = {(one.message, one.position) for one in findings.errors}
             findings.errors += [one for one in error.errors if (one.message, one.position) not in known]
     distinct = {str(one.message): one.message for one in issued}
-    findings.warnings += [message for message in distinct.values() if isinstance(message, ModWarning)]
+    for warning in distinct.values():
+        if isinstance(warning, ModWarning) and warning.code in _ERRORS_HERE:
+            findings.errors.append(ModError(*warning.args, warning.position, hint=warning.hint, code=warning.code))
+        elif isinstance(warning, ModWarning):
+            findings.warnings.append(warning)
 
 
 def _check_commands(recipe: Recipe, findings: Findings, passed: list[str]) -> None:

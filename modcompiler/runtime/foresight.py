@@ -19,7 +19,7 @@ from modcompiler.runtime.foresight_shocks import News, read_news
 from modcompiler.runtime.foresight_stack import Stack, Timing
 from modcompiler.runtime.points import SolvedPoint
 from modcompiler.runtime.setting import Point, Setting, SteadyState
-from modcompiler.runtime.static import StaticModel
+from modcompiler.runtime.static import StaticModel, has_branches
 from modcompiler.runtime.steady import TOLERANCE, require_parameters, steady_state
 
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ def _problem(setting: Setting, periods: int, linear: bool | None, mcp: bool | No
     """The equations, and the first guess between its boundary values."""
     first, last = _ends(setting)
     require_parameters(setting, last.values)
-    stack = Stack(setting.compiled, last.values)
+    stack = Stack(setting.compiled, last.values, held=_held(setting))
     if _wants_bounds(setting, mcp):
         stack = replace(stack, bounds=read_bounds(setting.compiled, last.parameters))
     if _wants_tangent(setting, linear):
@@ -227,6 +227,16 @@ def _set_initial(compiled: Compiled, path: Array, initial: Any) -> None:
         )
 
 
+def _held(setting: Setting) -> tuple[tuple[int, int], ...]:
+    """Under differentiate_forward_vars, the terminal condition on a variable is that it stops changing."""
+    chosen, timing = setting.options.get("differentiate_forward_vars"), setting.compiled.derived(Timing)
+    led = sorted(set(timing.slots[timing.dates > 0].tolist()))
+    if chosen is True:
+        return tuple((slot, timing.leads) for slot in led)
+    # Dynare carries a longer lead in an auxiliary variable, which no list can name.
+    return tuple((slot, 1) for slot in led if setting.compiled.names[slot] in (chosen or ()))
+
+
 def _wants_bounds(setting: Setting, asked: bool | None) -> bool:
     tagged = [equation for equation in setting.compiled.equations if "mcp" in equation.tags]
     if asked is not None or not tagged:
@@ -283,7 +293,12 @@ def _follow_news(setting: Setting, stack: Stack, path: Array, news: list[News]) 
         if outcome.singular or not outcome.solved:
             from modcompiler.runtime.diagnosis_foresight import explain_path
 
-            raise explain_path(setting, stack, outcome, ahead, learnt)
+            error = explain_path(setting, stack, outcome, ahead, learnt)
+            # Where a constraint binds or a term is switched off, a sound model may leave a variable free.
+            if not (outcome.solved and (stack.bounds or any(map(has_branches, compiled.equations)))):
+                raise error
+            message = f"{error.message}\nThe path given solves the equations, and others may too."
+            warn(message, error.position, code=error.code)
         ahead[:] = outcome.path
         largest = max(largest, float(np.abs(outcome.state.residuals).max()))
     return largest

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.sparse import diags_array, eye_array
+from scipy.sparse import eye_array
 from scipy.sparse.linalg import splu
 
 from modcompiler.runtime.compiled import Array
@@ -47,7 +47,7 @@ class Solver:
         if outcome.solved:
             return outcome
         timing = self.stack.timing
-        if not (timing.lags and timing.leads):
+        if not (timing.leads and (timing.lags or self.stack.held)):
             outcome = self._period_by_period(path)
             if outcome.solved:
                 return outcome
@@ -157,9 +157,11 @@ class _Factors:
     """A sparse LU factorization; of damped normal equations, if the matrix has none."""
 
     def __init__(self, matrix: Any) -> None:
-        self.scale = abs(matrix).max(axis=0).toarray().ravel()
+        columns = np.repeat(np.arange(matrix.shape[1]), np.diff(matrix.indptr))
+        self.scale = np.bincount(columns, np.abs(matrix.data), matrix.shape[1]).astype(float)
         self.scale[self.scale == 0] = 1
-        self.matrix = (matrix @ diags_array(1 / self.scale)).tocsc()
+        self.matrix = matrix.copy()
+        self.matrix.data /= self.scale[columns]
         self.regular = True
         try:
             self.factors = splu(self.matrix)

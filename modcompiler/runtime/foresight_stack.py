@@ -52,6 +52,8 @@ class Stack:
     bounds: Sequence[Bound] = ()
     slopes: Array | None = None
     """The derivatives at `constants`, if the equations are to be replaced by their tangents."""
+    held: tuple[tuple[int, int], ...] = ()
+    """Slots that keep their last value in place of their terminal one, each with for how many periods."""
     smooth: bool = False
     """Whether bounds enter through Fischer and Burmeister's function, and not through min and max."""
     offset: Array | None = None
@@ -93,8 +95,8 @@ class Stack:
         from scipy.sparse import csc_array
 
         timing, periods, size = self.timing, self.periods(path), self.timing.size
-        rows, slots, dates, entries = timing.rows, timing.slots, timing.dates, self._entries(path)
         residuals = self._unbounded(path)
+        rows, slots, dates, entries = timing.rows, timing.slots, timing.dates, self._entries(path)
         if self.bounds:
             by_level = np.empty((len(self.bounds), periods))
             for index, bound in enumerate(self.bounds):
@@ -114,6 +116,8 @@ class Stack:
         moves[~np.isfinite(moves)] = 0
         reach = np.bincount(places.ravel(), moves.ravel(), periods * size).astype(float)
         reach[reach == 0] = 1
+        for slot, length in self.held:
+            then[(slots == slot)[:, None] & (then >= periods) & (then < periods + length)] = periods - 1
         unknown = (slots < size)[:, None] & (then >= 0) & (then < periods) & (entries != 0)
         places, columns = places[unknown], (then * size + slots[:, None])[unknown]
         matrix = csc_array((entries[unknown] / reach[places], (places, columns)), (len(reach), len(reach)))
@@ -121,7 +125,11 @@ class Stack:
         return Linearized(shifted, reach.reshape(periods, size), matrix)
 
     def _unbounded(self, path: Array) -> Array:
+        """The equations' own residuals, (equations, periods). It writes the held values into `path`."""
         timing, periods = self.timing, self.periods(path)
+        end = timing.lags + periods
+        for slot, length in self.held:
+            path[slot, end : end + length] = path[slot, end - 1]
         residuals = np.zeros((timing.size, periods))
         if self.slopes is None:
             for row, equation in enumerate(self.compiled.equations):

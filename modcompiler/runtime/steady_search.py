@@ -107,6 +107,8 @@ def _solve(
     if not block.residuals(values).any():
         return True
     system, first = _system(block, values, tolerance)
+    if not block.columns:
+        return first.solved
     nearest, distance = first, np.inf
     for method, start in _attempts(system, first, methods, restarts):
         end = method(system, start)
@@ -124,7 +126,7 @@ def _attempts(
 ) -> Iterator[tuple[_Method, Iterate]]:
     if first.finite or first.solved:
         yield from ((method, first) for method in methods)
-    if not restarts or not first.point.size:
+    if not restarts:
         return
     left = _RESTARTS if len(first.point) < _LARGE else 2
     for point in _other_guesses(first.point):
