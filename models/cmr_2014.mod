@@ -563,9 +563,9 @@ steady_state_model;
      * Given sigma, C8 to C11 and C14 to C17 give net worth n. Given n, C10 to C12 reduce to
      *     (sigma - m)(sigma - a) = (gamma/beta) sigma^2,  m = mu normpdf(z)/(1 - F),  a = w_e sigma/n,
      * where z is the standardized threshold. As a is small and hardly moves with sigma, going back and
-     * forth from a = 0 gains about two digits a pass.
+     * forth from a = 0 gains more than two digits a pass.
      */
-    @#define PASSES = 8
+    @#define PASSES = 6
     gamma = gamma_ss;
     F_omega = default_ss;
     z_ss = norminv(F_omega);
