@@ -30,6 +30,7 @@ IN_THE_TEXT = {
     "deep option": (lambda: "steady(a=" + "[" * 100 + "]" * 100 + ");", "nested"),
     "long equation": (lambda: equation("e" + "+e" * 2_000_000), "more than"),
     "long option range": (lambda: "stoch_simul(a=[1:1e12]);", "too long"),
+    "many option ranges": (lambda: "stoch_simul(a=[1:99999]);" * 20_000, "too long"),
     "large numeral": (lambda: equation("9" * 1_000_000), "too large"),
     "include cycle": (lambda: '@#include "model.mod"', "includes itself"),
     "macro power": (lambda: "@{9^(9^(9^9))}", "too large"),

@@ -6,7 +6,7 @@ import re
 
 from modcompiler.errors import ModError
 
-_NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_NUMBER = r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _TOKEN = re.compile(r"""\s*("[^"]*"|'[^']*'|[][(),]|[^][(),\s]+)""")
 _CLOSERS = {"[": "]", "(": ")"}
 _MAX_LENGTH = 100_000

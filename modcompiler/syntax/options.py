@@ -12,10 +12,11 @@ from modcompiler.syntax.scanner import CLOSERS, OPENERS, Token, written
 from modcompiler.syntax.tree import Option
 
 MAX_RANGE = 100_000
-"""Numbers in the ranges of one option, as in [1:40]."""
+"""Numbers in the ranges of all of a file's options, as in [1:40]."""
 
-_NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|inf)", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(?:(?:\d++\.?\d*+|\.\d++)(?:[ed][+-]?\d+)?|inf)", re.IGNORECASE)
 _MAX_DEPTH = 20
+_VALUE_ENDS = ("NAME", "NUMBER", "STRING", ")", "]", "}")
 
 
 def number_value(text: str) -> float:
@@ -42,10 +43,7 @@ def read_option(tokens: Sequence[Token]) -> Option:
         if not tokens:
             hint = f"write {name} = VALUE"
             raise ModError(f"the option '{name}' has no value", first.position, hint=hint, code="syntax")
-    return Option(name, _Values().read(tokens, 0), written(tokens), position=first.position)
-
-
-_VALUE_ENDS = ("NAME", "NUMBER", "STRING", ")", "]", "}")
+    return Option(name, _value(tokens, 0), written(tokens), position=first.position)
 
 
 def _outermost(tokens: Sequence[Token]) -> list[Token]:
@@ -78,48 +76,45 @@ def _elements(tokens: Sequence[Token]) -> list[list[Token]]:
     return [element for element in elements if element]
 
 
-class _Values:
-    def __init__(self) -> None:
-        self._room = MAX_RANGE
+def _value(tokens: Sequence[Token], depth: int) -> object:
+    if depth > _MAX_DEPTH:
+        raise ModError(
+            f"this option's lists are nested more than {_MAX_DEPTH} deep",
+            tokens[0].position,
+            code="limit",
+        )
+    if tokens[0].kind in OPENERS and len(_outermost(tokens)) == 2:
+        values: list[object] = []
+        for element in _elements(tokens[1:-1]):
+            span = _range(element)
+            values += [_value(element, depth + 1)] if span is None else span
+        return tuple(values)
+    if len(tokens) == 1 and tokens[0].kind == "STRING":
+        return tokens[0].text[1:-1]
+    span = _range(tokens)
+    if span is not None:
+        return tuple(span)
+    number = _number("".join(token.text for token in tokens)) if _is_signed_word(tokens) else None
+    return written(tokens) if number is None else number
 
-    def read(self, tokens: Sequence[Token], depth: int) -> object:
-        if depth > _MAX_DEPTH:
-            raise ModError(
-                f"this option's lists are nested more than {_MAX_DEPTH} deep",
-                tokens[0].position,
-                code="limit",
-            )
-        if tokens[0].kind in OPENERS and len(_outermost(tokens)) == 2:
-            values: list[object] = []
-            for element in _elements(tokens[1:-1]):
-                span = self._range(element)
-                values += [self.read(element, depth + 1)] if span is None else span
-            return tuple(values)
-        if len(tokens) == 1 and tokens[0].kind == "STRING":
-            return tokens[0].text[1:-1]
-        span = self._range(tokens)
-        if span is not None:
-            return tuple(span)
-        number = _number("".join(token.text for token in tokens)) if _is_signed_word(tokens) else None
-        return written(tokens) if number is None else number
 
-    def _range(self, tokens: Sequence[Token]) -> list[float] | None:
-        parts = [_number(part.strip()) for part in written(tokens).split(":", 3)]
-        numbers = [part for part in parts if part is not None]
-        if len(parts) not in (2, 3) or len(numbers) < len(parts) or not all(map(math.isfinite, numbers)):
-            return None
-        first, step, last = numbers if len(numbers) == 3 else (numbers[0], 1, numbers[1])
-        steps = (last - first) / step if step else math.inf
-        if not abs(steps) < self._room:
-            raise ModError(
-                f"the range {written(tokens)} is too long: an option may hold {MAX_RANGE:,} numbers",
-                tokens[0].position,
-                hint="list only the values that you need",
-                code="limit",
-            )
-        values = [first + index * step for index in range(math.floor(steps + 1e-10) + 1)]
-        self._room -= len(values)
-        return values
+def _range(tokens: Sequence[Token]) -> list[float] | None:
+    parts = [_number(part.strip()) for part in written(tokens).split(":", 3)]
+    numbers = [part for part in parts if part is not None]
+    if len(parts) not in (2, 3) or len(numbers) < len(parts) or not all(map(math.isfinite, numbers)):
+        return None
+    first, step, last = numbers if len(numbers) == 3 else (numbers[0], 1, numbers[1])
+    steps = (last - first) / step if step else math.inf
+    if not abs(steps) < MAX_RANGE - tokens[0].scanner.numbers_in_ranges:
+        raise ModError(
+            f"the range {written(tokens)} is too long: a file's ranges may hold {MAX_RANGE:,} numbers",
+            tokens[0].position,
+            hint="list only the values that you need",
+            code="limit",
+        )
+    values = [first + index * step for index in range(math.floor(steps + 1e-10) + 1)]
+    tokens[0].scanner.numbers_in_ranges += len(values)
+    return values
 
 
 def _is_signed_word(tokens: Sequence[Token]) -> bool:

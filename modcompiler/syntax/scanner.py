@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -26,6 +27,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.ASCII,
 )
 _TYPOGRAPHIC_STRING = re.compile("[^\n'\"\u2018\u2019\u201c\u201d]*['\"\u2018\u2019\u201c\u201d]")
+_MOST_REPEATS = 500
 OPENERS = {"(": ")", "[": "]", "{": "}"}
 CLOSERS = {closer: opener for opener, closer in OPENERS.items()}
 
@@ -71,13 +73,16 @@ class Scanner:
         self.findings = findings
         self.offset = 0
         self.declared: set[str] = set()
-        self._reported: set[Position | None] = set()
+        self.numbers_in_ranges = 0
+        self._reported: Counter[Position | None] = Counter()
 
     def report(self, error: ModError) -> None:
         """Record one error for each place, however often a macro loop repeats it."""
-        if error.position not in self._reported:
-            self._reported.add(error.position)
+        self._reported[error.position] += 1
+        if self._reported[error.position] == 1:
             self.findings.add(error)
+        elif self._reported[error.position] > _MOST_REPEATS:
+            self.findings.raise_errors()
 
     def peek(self, offset: int | None = None) -> Token:
         """The token at `offset`, by default the next one."""

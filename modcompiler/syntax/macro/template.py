@@ -11,9 +11,9 @@ from modcompiler.errors import ModError, nearest
 from modcompiler.syntax.source import SourceFile
 
 _MACRO = re.compile(
-    r"""@\#[ \t]*+(?P<name>\w*+)(?P<argument>(?:\\\\[ \t]*+(?://[^\n]*+)?\n|[^\n])*+)\n?
+    r"""^[ \t]*+(?P<at>@)\#[ \t]*+(?P<name>\w*+)(?P<argument>(?:\\\\[ \t]*+(?://[^\n]*+)?\n|[^\n])*+)\n?
       | @\{(?P<formula>(?:[^}"\n]|"[^"\n]*+")*+)(?P<closed>\})?""",
-    re.VERBOSE,
+    re.VERBOSE | re.MULTILINE,
 )
 _NOTHING = re.compile(r"[\s;]*+(?:(?://|%|/\*).*)?", re.DOTALL)
 _CONDITIONS = ("if", "ifdef", "ifndef")
@@ -50,9 +50,9 @@ def read_template(file: SourceFile, count: Callable[[int], None]) -> list[Text |
     text = file.text
     top: list[Text | Directive] = []
     opened: list[Directive] = []
-    body, done, offset = top, 0, 0
-    while match := _MACRO.search(text, offset):
-        start, offset = match.span()
+    body, done = top, 0
+    for match in _MACRO.finditer(text):
+        start = match.start()
         count(start)
         if match["name"] is None:
             if not match["closed"]:
@@ -61,15 +61,12 @@ def read_template(file: SourceFile, count: Callable[[int], None]) -> list[Text |
                 raise _error(file, start, "this @{ is never closed", "add } on the same line")
             directive = Directive("", match["formula"], start, start + 2)
         else:
-            line_start = max(done, text.rfind("\n", max(0, start - 2_000), start) + 1)
-            if text[line_start:start].strip() or (line_start and text[line_start - 1] != "\n"):
-                offset = start + 2
-                continue
-            directive = Directive(match["name"].lower(), match["argument"], start, match.start("argument"))
-            start = line_start
+            directive = Directive(
+                match["name"].lower(), match["argument"], match.start("at"), match.start("argument")
+            )
         if start > done:
             body.append(Text(text[done:start], done))
-        done = offset
+        done = match.end()
         _place(file, directive, body, opened)
         body = (opened[-1].otherwise or opened)[-1].body if opened else top
     if opened:
