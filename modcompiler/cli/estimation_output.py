@@ -1,0 +1,134 @@
+"""Tables and plots of what a posterior says at given values, for the commands of a model file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from modcompiler.estimation.chains import Chains
+from modcompiler.estimation.options import flag
+from modcompiler.estimation.results import Bands
+from modcompiler.report.results import Plot, Result, Table
+from modcompiler.runtime import arguments as check
+from modcompiler.runtime.setting import Setting
+from modcompiler.runtime.solution import Solution
+
+if TYPE_CHECKING:
+    from modcompiler.cli.run import Context
+    from modcompiler.estimation.posterior import Posterior
+
+Part = Table | Plot | str
+
+
+def table(key: str, title: str, frame: pd.DataFrame, printed: bool = False) -> Table:
+    rows = [label if isinstance(label, int) else str(label) for label in frame.index]
+    return Table(key, title, rows, list(frame.columns), frame.to_numpy(), "" if printed else "period", printed)
+
+
+def as_result(command: str, parts: Iterable[Part], setting: Setting, context: Context) -> Result:
+    parts = list(parts)
+    tables, notes = [part for part in parts if isinstance(part, Table)], [part for part in parts if isinstance(part, str)]
+    if not context.out and not all(one.printed for one in tables):
+        notes.append("Paths over time are not printed: --out DIR saves them.")
+    if flag(setting.options, "noprint"):
+        tables, notes = [replace(one, printed=False) for one in tables], []
+    plots = [part for part in parts if isinstance(part, Plot) and not flag(setting.options, "nograph")]
+    return Result(command, tables, plots, notes)
+
+
+def listed_variables(setting: Setting) -> list[str]:
+    """Those after the command, or else all."""
+    return list(dict.fromkeys(setting.command.arguments if setting.command else ())) or list(setting.compiled.variables)
+
+
+def paths_plot(key: str, title: str, setting: Setting, lines: dict[str, pd.DataFrame], bands: Any = None) -> Plot:
+    def draw() -> Any:
+        from modcompiler.report.plots import plot_paths
+
+        first = next(iter(lines.values()))
+        return plot_paths(title, list(first.index), list(first.columns), lines, bands, setting.compiled.labels)
+
+    return Plot(key, draw)
+
+
+def band_parts(key: str, title: str, bands: Bands, names: list[str], setting: Setting, printed: bool = False) -> Iterator[Part]:
+    mean, lower, upper = (frame[names] for frame in (bands.mean, bands.lower, bands.upper))
+    interval = f"{100 * bands.probability:g}% interval"
+    yield replace(table(key, title, mean, printed), corner="period")
+    yield table(f"{key}_lower", f"{title}: lower end of the {interval}", lower)
+    yield table(f"{key}_upper", f"{title}: upper end of the {interval}", upper)
+    yield paths_plot(key, f"{title}, with its {interval}", setting, {"mean": mean}, (lower, upper))
+
+
+class Output:
+    def __init__(self, posterior: Posterior, setting: Setting) -> None:
+        self.posterior, self.setting, self.options = posterior, setting, setting.options
+        only_observed = flag(self.options, "consider_only_observed")
+        self.names = list(posterior.data) if only_observed else listed_variables(setting)
+        self.draws = {"draws": self.options["sub_draws"]} if "sub_draws" in self.options else {}
+
+    def smoother(self, values: Any) -> Iterator[Part]:
+        smoothed = self.posterior.smooth(values)
+        errors = smoothed.measurement_errors.loc[:, smoothed.measurement_errors.any()]
+        frames = {"variables": smoothed.variables[self.names], "shocks": smoothed.shocks, "measurement errors": errors}
+        for label, frame in frames.items():
+            if frame.size:
+                key, title = f"smoothed_{label.replace(' ', '_')}", f"Smoothed {label}"
+                yield table(key, title, frame)
+                yield paths_plot(key, title, self.setting, {label: frame})
+        yield table("updated_variables", "Variables given the data so far", smoothed.updated[self.names])
+        steps = self.options.get("filter_step_ahead") or (1 if flag(self.options, "filtered_vars") else ())
+        for step in steps if isinstance(steps, tuple) else (steps,):
+            frame = self._filtered(values, check.whole_number("filter_step_ahead", step, 1, check.MOST_HORIZON))
+            yield table(f"filtered_{step}", f"Variables as forecast {step} periods earlier", frame[self.names])
+
+    def _filtered(self, values: Any, step: int) -> pd.DataFrame:
+        likelihood, (space, paths) = self.posterior._likelihood, self.posterior._smoothed(values)
+        rule, sample, names = space.rule, likelihood.sample, list(self.setting.compiled.variables)
+        onward = rule.transition @ np.linalg.matrix_power(rule.transition[rule.states], step - 1)
+        ahead = paths.updated[:, rule.states] @ onward.T + likelihood.baseline(space, step)[step:]
+        return pd.DataFrame(ahead[:, : len(names)], sample.index.append(sample.following(step))[step:], names)
+
+    def forecast(self, values: Any) -> Iterator[Part]:
+        probability = self.options.get("conf_sig", 0.9)
+        bands = self.posterior.forecast(self.options["forecast"], values, probability=probability, **self.draws)
+        return band_parts("forecast", "Forecast", bands, self.names, self.setting)
+
+    def responses(self, chains: Chains) -> Iterator[Part]:
+        periods, probability = self.options.get("irf", 40), self.options.get("mh_conf_sig", 0.9)
+        for shock in (self.options.get("irf_shocks") or self.setting.compiled.shocks) if periods else ():
+            bands = self.posterior.irf(shock, chains, periods, probability=probability, **self.draws)
+            if bands.mean.any(axis=None):
+                yield from band_parts(f"irf_{shock}", f"Response to {shock}", bands, self.names, self.setting)
+
+    def moments(self, values: Any) -> Iterator[Part]:
+        likelihood, probability = self.posterior._likelihood, self.options.get("mh_conf_sig", 0.9)
+        drawn = self.posterior._drawn(values, self.draws.get("draws", 200), 1)
+        moments = [Solution(likelihood.solve(one, explain=False), 1).moments(lags=0) for one in drawn]
+        frame = pd.DataFrame({name: sum(getattr(one, name) for one in moments) / len(moments) for name in ("mean", "std")})
+        if len(moments) > 1:
+            ends = np.quantile([one.std for one in moments], [(1 - probability) / 2, (1 + probability) / 2], axis=0)
+            frame["std lower"], frame["std upper"] = ends
+        where = "posterior means" if len(moments) > 1 else "at the estimates"
+        yield table("moments", f"Theoretical moments ({where})", frame.loc[self.names], printed=True)
+        shares = sum(one.variance_decomposition for one in moments) / len(moments)
+        title = f"Variance decomposition in percent ({where})"
+        yield table("variance_decomposition", title, shares.loc[self.names], printed=True)  # type: ignore[attr-defined]
+
+    def decompositions(self, values: Any) -> Iterator[Part]:
+        smoothed = self.posterior._smoothed(values)
+        for name in self.names:
+            parts = self.posterior._decomposition(*smoothed, name)
+            yield table(f"decomposition_{name}", f"Historical decomposition of {name}", parts)
+            yield Plot(f"decomposition_{name}", partial(_decomposition_plot, name, parts))
+
+
+def _decomposition_plot(name: str, parts: pd.DataFrame) -> Any:
+    from modcompiler.estimation.plots import plot_decomposition
+
+    return plot_decomposition(name, parts)
