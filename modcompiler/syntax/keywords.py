@@ -14,6 +14,7 @@ DECLARATIONS = _words(
 BLOCK_RULES = {
     "model": "equation",
     **dict.fromkeys(("initval", "endval", "histval", "steady_state_model"), "assignment"),
+    "filter_initial_state": "assignment",
     **dict.fromkeys(("shocks", "mshocks"), "shock"),
     **dict.fromkeys(("estimated_params", "estimated_params_init", "estimated_params_bounds"), "row"),
     **dict.fromkeys(("estimated_params_remove", "homotopy_setup", "observation_trends"), "row"),
@@ -21,7 +22,7 @@ BLOCK_RULES = {
 """The blocks whose content is read, and the grammar's rule for one of their sentences."""
 
 BLOCKS = frozenset(BLOCK_RULES) | _words(
-    """conditional_forecast_paths deterministic_trends epilogue filter_initial_state generate_irfs
+    """conditional_forecast_paths deterministic_trends epilogue generate_irfs
     heteroskedastic_shocks init2shocks irf_calibration matched_irfs matched_irfs_weights matched_moments
     model_replace moment_calibration occbin_constraints optim_weights osr_params_bounds pac_target_info
     priors ramsey_constraints restrictions shock_groups svar_identification calib_var"""
