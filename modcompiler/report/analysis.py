@@ -43,12 +43,12 @@ class Analysis:
     @cached_property
     def parameters(self) -> Array | None:
         setting = self.setting
-        return setting and self.attempt(lambda: parameters_in_force(setting))
+        return self.attempt(lambda: parameters_in_force(setting)) if setting else None
 
     @cached_property
     def steady(self) -> SteadyState | None:
         setting = self.setting
-        return setting and self.attempt(lambda: steady_state(setting))
+        return self.attempt(lambda: steady_state(setting)) if setting else None
 
     @cached_property
     def steady_values(self) -> dict[str, float] | None:
@@ -60,7 +60,7 @@ class Analysis:
     @cached_property
     def stability(self) -> Stability | None:
         setting, steady = self.setting, self.steady
-        found = setting and steady and self.attempt(lambda: stability(setting, steady))
+        found = self.attempt(lambda: stability(setting, steady)) if setting and steady else None
         if found and found.error:
             self.problems.append(found.error)
         return found
@@ -94,7 +94,7 @@ class Analysis:
         from modcompiler.runtime.foresight import solve_path
 
         setting = self.attempt(lambda: self.recipe.setting_at("perfect_foresight_solver"))
-        return setting and self.attempt(lambda: solve_path(setting))
+        return self.attempt(lambda: solve_path(setting)) if setting else None
 
     def deviation(self, shock: str) -> float:
         """A shock's standard deviation."""

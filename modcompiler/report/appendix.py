@@ -50,7 +50,13 @@ class Appendix:
             for row in self.setting.blocks.get("estimated_params", ())
             if "prior" in row.options
         ]
-        return latex.table(["Parameter", "Distribution", "Mean", "Standard deviation"], "llrr", rows)
+        widths = {
+            "Parameter": "12em",
+            "Distribution": "11em",
+            r"\hfill Mean": "6em",
+            r"\hfill Std.\ dev.": "6em",
+        }
+        return latex.table(widths, rows)
 
     def _loglinear(self) -> str:
         from modcompiler.report.loglinear import linear_listing, linearize

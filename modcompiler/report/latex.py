@@ -27,7 +27,8 @@ LINEAR_LEGEND = (
     "\n"
 )
 
-_WIDEST_LINE = 58
+_WIDEST_LINE = 72
+_LONGEST_NAME = 20
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2.5cm]{geometry}
 \usepackage{amsmath,amssymb,longtable}
@@ -65,7 +66,7 @@ def _equation(one: Listed, labelled: bool) -> str:
 
 def named_table(compiled: Compiled, symbols: Symbols, names: Sequence[str], values: Any = None) -> str:
     """Each name with its symbol, its long name, and its value if `values` are given."""
-    headings = ["Name", "Symbol", "Description", *(["Value"] if values is not None else [])]
+    headings = ["Name", "Symbol", "Description", *([r"\hfill Value"] if values is not None else [])]
     rows = [
         [
             f"\\texttt{{{tex_text(name)}}}".replace(r"\_", r"\char`\_{}"),
@@ -75,16 +76,20 @@ def named_table(compiled: Compiled, symbols: Symbols, names: Sequence[str], valu
         ]
         for index, name in enumerate(names)
     ]
-    return table(headings, r"llp{0.45\linewidth}" + "r" * (values is not None), rows)
+    longest = min(max(map(len, names), default=0), _LONGEST_NAME)
+    widths = [f"{0.55 * max(longest, 6):.1f}em", "5em", r"0.4\linewidth", "6.5em"]
+    return table(dict(zip(headings, widths, strict=False)), rows)
 
 
 def value_cell(value: float) -> str:
-    return "--" if math.isnan(value) else f"${number(float(value), 5).tex}$"
+    return "\\hfill " + ("--" if math.isnan(value) else f"${number(float(value), 5).tex}$")
 
 
-def table(headings: Sequence[str], alignment: str, rows: Sequence[Sequence[str]]) -> str:
-    """Headings and cells are LaTeX already."""
+def table(widths: Mapping[str, str], rows: Sequence[Sequence[str]]) -> str:
+    """Headings and cells are LaTeX already. With a width for each heading, one run of LaTeX aligns them."""
     if not rows:
         return ""
-    head, *body = (" & ".join(row) + " \\\\\n" for row in (headings, *rows))
-    return f"\\begin{{longtable}}{{{alignment}}}\n\\hline\n{head}\\hline\n\\endhead\n{''.join(body)}\\hline\n\\end{{longtable}}\n"
+    head, *body = (" & ".join(row) + " \\\\\n" for row in (widths, *rows))
+    alignment = "".join(f"p{{{width}}}" for width in widths.values())
+    opening = f"\\begin{{longtable}}{{{alignment}}}\n\\hline\n{head}\\hline\n\\endhead\n"
+    return opening + "".join(body) + "\\hline\n\\end{longtable}\n"

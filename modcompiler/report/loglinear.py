@@ -16,10 +16,11 @@ from modcompiler.report.typeset.boxes import THIN_SPACE, Box
 from modcompiler.report.typeset.formulas import Symbols, date, typeset, with_subscript
 from modcompiler.report.typeset.from_sympy import from_sympy
 from modcompiler.runtime.compiled import Compiled
+from modcompiler.symbolic.formulas import with_children
 from modcompiler.symbolic.recover import recover
 from modcompiler.symbolic.residual import Reading, readings
 from modcompiler.symbolic.to_sympy import to_sympy
-from modcompiler.syntax.tree import Call, Expression, Name, walk
+from modcompiler.syntax.tree import Call, Expression, Name, children, walk
 
 _CLEAR_OF_ZERO = 1e-8
 
@@ -44,68 +45,100 @@ class Linearized:
     """The value of every symbol in the coefficients, # definitions included."""
 
 
+class normpdf(sympy.Function):
+    """SymPy prints a function under its class's name. Its own normal distribution is in terms of erfc."""
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        return -self.args[0] * self
+
+    def _eval_evalf(self, precision: int) -> Any:
+        return (sympy.exp(-(self.args[0] ** 2) / 2) / sympy.sqrt(2 * sympy.pi))._eval_evalf(precision)
+
+
+class normcdf(sympy.Function):
+    def fdiff(self, argindex: int = 1) -> Any:
+        return normpdf(self.args[0])
+
+    def _eval_evalf(self, precision: int) -> Any:
+        return (sympy.erfc(-self.args[0] / sympy.sqrt(2)) / 2)._eval_evalf(precision)
+
+
 def linearize(compiled: Compiled, steady: Mapping[str, float], levels: Collection[str] = ()) -> Linearized:
     """Expand each dynamic equation, and each # definition with variables in it, around `steady`.
 
-    A variable is in log deviations unless it is among `levels`, its steady state is not positive, the model is
-    linear, or it stands inside exp(), where it is taken for a logarithm already.
+    A variable is in log deviations unless it is among `levels`, its steady state is not positive, the
+    model is linear, or it is a logarithm already: it stands inside exp(), or is defined as a log().
     """
     for name in levels:
         if name not in compiled.variables:
             raise unknown_name(name, "variable", compiled.variables)
     residuals = chosen_equations(compiled, static=False)
     definitions = {name: value for residual in residuals for name, value in residual.locals.items()}
-    moving = {*compiled.endogenous, *compiled.exogenous, *definitions}
+    sides: list[tuple[Expression, Expression]] = [(Name(name), value) for name, value in definitions.items()]
+    sides += [(one.left, one.right) for one in residuals]
     values = dict(steady)
     for name, value in definitions.items():
-        values[name] = _value(_at_rest(to_sympy(value), value), values)
-    trees = [*definitions.values(), *(side for one in residuals for side in (one.left, one.right))]
-    exponents = (
-        node for tree in trees for node in walk(tree) if isinstance(node, Call) and node.function == "exp"
+        values[name] = _value(value, values)
+    moving = {*compiled.endogenous, *compiled.exogenous, *definitions}
+    candidates = () if compiled.linear else moving - {*levels, *compiled.exogenous, *_logarithms(sides)}
+    logged = frozenset(name for name in candidates if values[name] > _CLEAR_OF_ZERO)
+
+    def expanded(pair: tuple[Expression, Expression]) -> list[Terms]:
+        ways = [[_terms(side, moving, logged, in_logs=False) for side in pair]]
+        # Taking logarithms first cancels the steady states of both sides, where these are products.
+        left, right = (_value(side, values) for side in pair)
+        if logged and abs(left) > _CLEAR_OF_ZERO and math.isclose(left, right, rel_tol=1e-7):
+            ways.append([_terms(side, moving, logged, in_logs=True) for side in pair])
+        return min(ways, key=lambda way: sum(_length(c) for terms in way for c in terms.values()))
+
+    labels = [None] * len(definitions) + [one.tags.get("name", "") for one in residuals]
+    equations = (
+        LinearEquation(left, right, label or "", label is None)
+        for (left, right), label in zip(map(expanded, sides), labels, strict=True)
     )
-    unlogged = {*levels, *compiled.exogenous, *(found.name for found in readings(exponents))}
-    positive = (name for name in moving - unlogged if values[name] > _CLEAR_OF_ZERO)
-    logged = frozenset(() if compiled.linear else positive)
-
-    def expanded(left: Expression, right: Expression) -> tuple[Terms, Terms]:
-        sides = [(to_sympy(side), side) for side in (left, right)]
-        dated = [
-            found
-            for found in dict.fromkeys(readings([left, right]))
-            if found.name in moving and not found.steady
-        ]
-        # Where both sides are products, taking logarithms first cancels their steady states.
-        in_logs = any(found.name in logged for found in dated) or any(
-            form.has(sympy.exp) for form, _ in sides
-        )
-        in_logs = in_logs and all(
-            not form.is_Add and abs(_value(_at_rest(form, side), values)) > _CLEAR_OF_ZERO
-            for form, side in sides
-        )
-        first, second = (_terms(form, side, dated, logged, in_logs) for form, side in sides)
-        return first, second
-
-    equations = [
-        LinearEquation(*expanded(Name(name), value), "", True) for name, value in definitions.items()
-    ]
-    equations += [
-        LinearEquation(*expanded(one.left, one.right), one.tags.get("name", "")) for one in residuals
-    ]
     return Linearized(tuple(equations), logged, values)
 
 
-def _terms(
-    form: Any, side: Expression, dated: list[Reading], logged: Collection[str], in_logs: bool
-) -> Terms:
-    terms = {}
+def _logarithms(sides: list[tuple[Expression, Expression]]) -> Iterator[str]:
+    for left, right in sides:
+        calls = (node for side in (left, right) for node in walk(side) if isinstance(node, Call))
+        yield from (found.name for found in readings(call for call in calls if call.function == "exp"))
+        if isinstance(left, Name) and isinstance(right, Call) and right.function == "log":
+            yield left.name
+
+
+def _length(form: Any) -> int:
+    return int(sympy.count_ops(form)) + len(form.free_symbols)
+
+
+def _form(side: Expression) -> Any:
+    """`side` in SymPy, with the normal distribution kept by name."""
+    kept: dict[str, Any] = {}
+
+    def set_aside(node: Expression) -> Expression:
+        node = with_children(node, [set_aside(child) for child in children(node)])
+        if not (isinstance(node, Call) and node.function in ("normcdf", "normpdf")):
+            return node
+        x, *moments = (to_sympy(argument, kept) for argument in node.arguments)
+        mean, deviation = moments or (0, 1)
+        score, name = (x - mean) / deviation, f"#{len(kept)}"
+        kept[name] = normcdf(score) if node.function == "normcdf" else normpdf(score) / deviation
+        return Name(name)
+
+    return to_sympy(set_aside(side), kept)
+
+
+def _terms(side: Expression, moving: Collection[str], logged: Collection[str], in_logs: bool) -> Terms:
     # Real symbols, or the derivative of abs(x) is written with the real and imaginary parts of x.
-    real = {symbol: sympy.Symbol(symbol.name, real=True) for symbol in form.free_symbols}
-    form, plain = form.xreplace(real), {value: key for key, value in real.items()}
-    for found in dated:
-        if symbol := real.get(sympy.Symbol(str(found))):
+    symbols = {found: sympy.Symbol(str(found), real=True) for found in readings([side])}
+    form = _form(side).xreplace({sympy.Symbol(str(found)): symbol for found, symbol in symbols.items()})
+    at_rest = {symbol: sympy.Symbol(found.name) for found, symbol in symbols.items()}
+    terms = {}
+    for found, symbol in symbols.items():
+        if found.name in moving and not found.steady:
             slope = _log_derivative(form, symbol) if in_logs else form.diff(symbol)
             slope = slope.replace(sympy.DiracDelta, lambda *_: 0) * (symbol if found.name in logged else 1)
-            coefficient = sympy.powsimp(_at_rest(_distributed(slope).xreplace(plain), side), combine="exp")
+            coefficient = sympy.powsimp(_distributed(slope).xreplace(at_rest), combine="exp")
             if coefficient != 0:
                 terms[found] = coefficient
     return terms
@@ -128,22 +161,16 @@ def _log_derivative(form: Any, symbol: Any) -> Any:
     return form.diff(symbol) / form
 
 
-def _at_rest(form: Any, side: Expression) -> Any:
-    """`form` without dates."""
-    return form.xreplace({sympy.Symbol(str(found)): sympy.Symbol(found.name) for found in readings([side])})
-
-
-def _value(form: Any, values: Mapping[str, float]) -> float:
+def _value(side: Expression, values: Mapping[str, float]) -> float:
+    numbers = {sympy.Symbol(str(found)): sympy.Float(values[found.name]) for found in readings([side])}
     try:
-        return float(
-            form.xreplace({symbol: sympy.Float(values[symbol.name]) for symbol in form.free_symbols})
-        )
+        return float(_form(side).xreplace(numbers))
     except (TypeError, ValueError, OverflowError):
         return math.nan
 
 
 def linear_listing(compiled: Compiled, symbols: Symbols, linearized: Linearized) -> Iterator[Listed]:
-    """The constants that the coefficients use, then the equations, with shocks that rest at zero set to it."""
+    """The constants that the coefficients use, then the equations. A shock that rests at zero is zero."""
     for name, value in recover(compiled).constants.items():
         yield Listed(
             boxes.row(symbols.symbol(name), boxes.operator("="), typeset(value, symbols.static)), "", False
@@ -164,7 +191,7 @@ def linear_listing(compiled: Compiled, symbols: Symbols, linearized: Linearized)
         return boxes.row(expectation, box) if found.lag > 0 else box
 
     def side(terms: Terms) -> Box:
-        parts = []
+        parts: list[Box] = []
         for found, general in terms.items():
             if (coefficient := general.xreplace(zeros)) == 0:
                 continue

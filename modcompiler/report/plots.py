@@ -98,7 +98,7 @@ def _draw(
         axes.axhline(0, color="0.6", linewidth=0.7, zorder=1)
     axes.margins(x=0)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.yaxis.get_offset_text().set_fontsize(8)
     axes.tick_params(labelsize=8)

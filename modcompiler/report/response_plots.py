@@ -41,7 +41,8 @@ def plot_irfs(
     shock = shocks[0] if shock is None else shock
     responses = {label: one.irf(shock, periods, size=size) for label, one in solutions.items()}
     names = _names(responses, variables)
-    lines, units = {}, {}
+    lines = {}
+    units: dict[str, str] = {}
     for label, one in solutions.items():
         steady = one.steady_state()
         relative = (steady.abs() > _ZERO) & (not one.loglinear)

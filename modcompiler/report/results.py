@@ -20,6 +20,8 @@ class Table:
     """The heading of the column of row labels."""
     printed: bool = True
     """False for long tables, such as paths, that go to --out and --json alone."""
+    percentages: Sequence[str] = ()
+    """The columns that two decimals are enough to print."""
 
     def cells(self) -> list[list[Any]]:
         """The values as rows of Python numbers and strings."""

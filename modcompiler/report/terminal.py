@@ -40,18 +40,19 @@ def column_texts(table: Table) -> list[list[str]]:
     cells = table.cells()
     largest = max((abs(c) for row in cells for c in row if isinstance(c, float) and c == c), default=1.0)
     noise = _ROUNDING_NOISE * min(1.0, largest)
-    return [[_cell_text(row[i], noise) for row in cells] for i in range(len(table.columns))]
+    decimals = [2 if column in table.percentages else 6 for column in table.columns]
+    return [[_cell_text(row[i], noise, places) for row in cells] for i, places in enumerate(decimals)]
 
 
-def _cell_text(cell: Any, noise: float) -> str:
+def _cell_text(cell: Any, noise: float, decimals: int) -> str:
     if not isinstance(cell, float):
         return "" if cell is None else printable(str(cell))
     size = abs(cell)
-    if _LEAST_FIXED <= size < _MOST_FIXED:
-        return f"{cell:.6f}"
+    if max(_LEAST_FIXED, 10.0**-decimals) <= size < _MOST_FIXED:
+        return f"{cell:.{decimals}f}"
     if size <= noise:
         return "0"
-    return f"{cell:.3e}".replace("nan", "NaN").replace("inf", "Inf")
+    return f"{cell:.{decimals // 2}e}".replace("nan", "NaN").replace("inf", "Inf")
 
 
 def _padded(texts: Sequence[str], left: bool) -> list[str]:

@@ -33,8 +33,8 @@ def declaration_changes(old: Compiled, new: Compiled) -> Iterator[Change]:
         if moved := [kept[index] for index in out_of_order([place[name] for name in kept])]:
             if keyword == "varexo" and (_correlates(old) or _correlates(new)):
                 note = "correlated shocks are orthogonalized in the order of their declaration"
-                texts = (f"varexo {' '.join(model.shocks)}" for model in (old, new))
-                yield Change(section, "changed", "order of the shocks", *texts, note=note)
+                first, second = (f"varexo {' '.join(model.shocks)}" for model in (old, new))
+                yield Change(section, "changed", "order of the shocks", first, second, note)
             else:
                 yield Change(section, "moved", listing(moved), note="declared in another order")
     if old.linear != new.linear:

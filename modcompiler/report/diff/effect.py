@@ -30,12 +30,11 @@ class Paths:
     new: Array
 
     def shares(self) -> Array:
-        """Each variable's largest change as a share of its largest move; 0 where it is only rounding."""
-        both = np.vstack([self.old, self.new])
-        gap, size = np.abs(self.new - self.old).max(axis=0), np.abs(both).max(axis=0)
-        moved = gap > RELATIVE_TOLERANCE * size + _NOISE * min(1.0, size.max(initial=0.0))
-        reach = size if self.cause else np.maximum(np.ptp(both, axis=0), gap)
-        return np.where(moved, gap / np.where(moved, reach, 1.0), 0.0)
+        """Each variable's largest change over its largest old move (1 if it had none); 0 for rounding."""
+        gap, size = np.abs(self.new - self.old).max(axis=0), np.abs([self.old, self.new]).max(axis=(0, 1))
+        noise = RELATIVE_TOLERANCE * size + _NOISE * min(1.0, size.max(initial=0.0))
+        reach = np.abs(self.old).max(axis=0) if self.cause else np.ptp(self.old, axis=0)
+        return np.divide(gap, np.where(reach > noise, reach, gap), out=np.zeros_like(gap), where=gap > noise)
 
 
 @dataclass(frozen=True)
@@ -46,14 +45,15 @@ class Effect:
 
 
 def economic_effect(old: Analysis, new: Analysis, periods: int) -> Effect:
-    tables, paths = [], []
-    parameters = [_named(side.compiled.parameters, side.parameters) for side in (old, new)]
+    tables: list[Table] = []
+    paths: list[Paths] = []
+    was, now = (_named(side.compiled.parameters, side.parameters) for side in (old, new))
     if all(side.parameters is not None for side in (old, new)):
-        tables.append(_moved("parameters", "Parameter values", "parameter", *parameters, noise=0.0))
+        tables.append(_moved("parameters", "Parameter values", "parameter", was, now, noise=0.0))
     names = [name for name in new.compiled.variables if name in old.compiled.variables]
     if all(steady := [side.steady_values for side in (old, new)]):
-        levels = ({name: values[name] for name in names} for values in steady if values)
-        tables.append(_moved("steady_state", "Steady state", "variable", *levels))
+        was, now = ({name: values[name] for name in names} for values in steady if values)
+        tables.append(_moved("steady_state", "Steady state", "variable", was, now))
 
     logs = all(side.option("loglinear") for side in (old, new))
     before, after = (side.solution(logs) for side in (old, new))
@@ -62,7 +62,7 @@ def economic_effect(old: Analysis, new: Analysis, periods: int) -> Effect:
         units = "log deviations" if logs else "deviations"
         tables.append(_largest("responses", f"First-order responses ({units}), where each moved most", paths))
         tables += _moments(old, new, (before, after), names)
-    if all([side.path for side in (old, new)]):  # noqa: C419 - both sides must record their problems
+    if all([old.path, new.path]):
         paths.append(_foresight(old, new, names))
         tables.append(_largest("path", "Perfect-foresight path, where each variable moved most", paths[-1:]))
     return Effect(tables, paths)
@@ -82,9 +82,8 @@ def _moved(
             percent = 100 * (after - before) / abs(before) if abs(before) > noise else None
             rows[name] = [before, after, after - before, percent]
     order = sorted(rows, key=lambda name: -round(abs(np.nan_to_num(rows[name][3] or 100.0, nan=100.0)), 6))
-    return Table(
-        key, title, order, ["old", "new", "change", "percent"], [rows[name] for name in order], corner
-    )
+    columns = ["old", "new", "change", "percent"]
+    return Table(key, title, order, columns, [rows[name] for name in order], corner, percentages=columns[-1:])
 
 
 def _responses(
@@ -109,10 +108,10 @@ def _foresight(old: Analysis, new: Analysis, names: list[str]) -> Paths:
 
 
 def _largest(key: str, title: str, paths: Sequence[Paths]) -> Table:
-    rows = []
+    rows: list[tuple[str, list[Any]]] = []
     for one in paths:
         shares = one.shares()
-        for index in np.flatnonzero(shares):
+        for index in np.flatnonzero(shares).tolist():
             at = int(np.abs(one.new[:, index] - one.old[:, index]).argmax())
             before, after = one.old[at, index], one.new[at, index]
             cells = [one.periods[at], before, after, after - before, 100 * shares[index]]
@@ -120,7 +119,8 @@ def _largest(key: str, title: str, paths: Sequence[Paths]) -> Table:
     rows.sort(key=lambda row: -round(row[1][-1], 6))
     columns = ["period", "old", "new", "change", "percent of peak"]
     columns = ["shock", *columns] if key == "responses" else columns
-    return Table(key, title, [name for name, _ in rows], columns, [cells for _, cells in rows], "variable")
+    names, values = [name for name, _ in rows], [cells for _, cells in rows]
+    return Table(key, title, names, columns, values, "variable", percentages=columns[-1:])
 
 
 def _moments(
@@ -138,11 +138,11 @@ def _moments(
         title = f"Autocorrelations at lag 1{filter_words(chosen)}"
         yield _moved("autocorrelation", title, "variable", before[1], after[1], noise=1e-7)
     if old.asks_for_risk and new.asks_for_risk:
-        means = [side.attempt(lambda side=side: _means(side, names)) for side in (old, new)]  # type: ignore[misc]
+        means = [_means(side, names) for side in (old, new)]
         if means[0] and means[1]:
             yield _moved("mean", "Means at second order", "variable", means[0], means[1])
 
 
 def _means(side: Analysis, names: list[str]) -> dict[str, float] | None:
     solution = side.solution(loglinear=False, order=2)
-    return solution and _named(names, solution.moments().mean[names])
+    return side.attempt(lambda: _named(names, solution.moments().mean[names])) if solution else None

@@ -21,6 +21,7 @@ from modcompiler.syntax.tree import Chain, Expression
 _MEANINGFUL_TAGS = ("static", "dynamic", "mcp", "bind", "relax")
 _LEAST_LIKENESS = 0.4
 _PROOFS_TRIED = 3
+_LONGEST_FACTOR = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,9 +151,11 @@ def _rearranged(
 def _factor_note(factor: Any) -> str:
     if factor in (1, -1):
         return ""
-    size = -factor if factor.could_extract_minus_sign() else factor
-    condition = "" if factor.is_Number else ", which is not zero at the steady state"
-    return f"multiplied through by {str(size).replace('**', '^')}{condition}"
+    size = str(-factor if factor.could_extract_minus_sign() else factor).replace("**", "^")
+    if factor.is_Number:
+        return f"multiplied through by {size}"
+    shown = f"{size}, which" if len(size) <= _LONGEST_FACTOR else "a factor without leads that"
+    return f"multiplied through by {shown} is not zero at the steady state"
 
 
 def _edited(before: list[Entry], after: list[Entry]) -> list[tuple[Entry, Entry]]:

@@ -11,6 +11,7 @@ import cmath
 import math
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import sympy
@@ -123,7 +124,7 @@ class Prover:
             found = self._readings.get(symbol)
             return values.get(found.name, math.nan) if found else float(symbol.name)
 
-        return [_evaluate(expression, lambda s, v=v: value(v, s)) for v in self._steady_states]  # type: ignore[misc]
+        return [_evaluate(expression, partial(value, values)) for values in self._steady_states]
 
     def _clear_of_zero(self, expression: Any) -> bool:
         """Not zero at either steady state, even allowing for a sum whose terms cancel but for rounding."""
@@ -159,7 +160,8 @@ class Prover:
 
     def _split(self, node: Any) -> Any:
         """(x/y)^a as x^a/y^a and log(x/y) as log(x) - log(y), for the factors that are positive."""
-        pulled, rest = [], []
+        pulled: list[Any] = []
+        rest: list[Any] = []
         for factor in sympy.Mul.make_args(node.args[0]):
             base, exponent = factor.as_base_exp()
             # An even power hides a sign, as in (x^2)^0.5.

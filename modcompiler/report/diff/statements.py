@@ -56,8 +56,8 @@ def statement_changes(old: Compiled, new: Compiled) -> Iterator[Change]:
 
 def _compare(before: list[_Line], after: list[_Line]) -> Iterator[Change]:
     partner: dict[int, int] = {}
-    keys = ([(line.name, line.text) for line in lines] for lines in (before, after))
-    for start, other, size in SequenceMatcher(None, *keys, autojunk=False).get_matching_blocks():
+    old_keys, new_keys = ([(line.name, line.text) for line in lines] for lines in (before, after))
+    for start, other, size in SequenceMatcher(None, old_keys, new_keys, autojunk=False).get_matching_blocks():
         partner |= {other + offset: start + offset for offset in range(size)}
     _match_rest(before, after, partner, lambda line: (line.name, line.text))
     _match_rest(before, after, partner, lambda line: (line.section, line.name))
@@ -78,7 +78,8 @@ def _compare(before: list[_Line], after: list[_Line]) -> Iterator[Change]:
             (p for p in crossed if line.interferes(after[p]) or old.interferes(before[partner[p]])), None
         )
         if clash is not None:
-            note = f"it now comes {'after' if clash < place else 'before'} {after[clash].text}, and the order matters"
+            side = "after" if clash < place else "before"
+            note = f"it now comes {side} {after[clash].text}, and the order matters"
             yield Change(line.section, "changed", line.name, old.text, line.text, note)
         elif old.text != line.text:
             kind = "rearranged" if _same_value(old.value, line.value) else "changed"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -59,10 +60,10 @@ def _chart(caption: str, periods: Sequence[int], lines: Mapping[str, Array]) -> 
     decimals = max(0, -math.floor(math.log10(step)))
     times = np.array(periods, dtype=float)
 
-    def x(time: Array | float) -> Array:
+    def x(time: Array | float) -> Any:
         return np.interp(time, [times[0], max(times[-1], times[0] + 1)], [_LEFT, _RIGHT])
 
-    def y(value: Array | float) -> Array:
+    def y(value: Array | float) -> Any:
         return np.interp(value, [ticks[0], ticks[-1]], [_BOTTOM, _TOP])
 
     parts = []

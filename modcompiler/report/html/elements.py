@@ -15,11 +15,11 @@ from modcompiler.report.typeset.boxes import Box
 # Scoped by a class, as a notebook shares its page with other output.
 _FRAGMENT_STYLE = """
 .modcompiler math { font: 1.12em "Latin Modern Math", "STIX Two Math", "Cambria Math", math, serif; }
-.modcompiler math .word { font-family: "Latin Modern Roman", "STIX Two Text", Cambria, serif; font-style: italic; }
+.modcompiler math .word { font: italic 1em "Latin Modern Roman", "STIX Two Text", Cambria, serif; }
 .modcompiler math .bold { font-weight: bold; }
 .modcompiler .formula { overflow: auto hidden; padding: 0.3em 0 0.3em 2em; text-indent: -2em; }
 .modcompiler .formula math { margin: 0.2em 0; text-indent: 0; }
-.modcompiler .equation { display: flex; flex-wrap: wrap; align-items: baseline; border-bottom: 1px solid #8882; }
+.modcompiler .equation { display: flex; flex-wrap: wrap; align-items: baseline; border-top: 1px solid #8882; }
 .modcompiler .equation .label { flex: 0 0 15em; padding-right: 1em; overflow-wrap: anywhere; }
 .modcompiler .equation .formula { flex: 1 1 24em; min-width: 0; }
 .modcompiler .label, .modcompiler .note { opacity: 0.75; font-size: 0.92em; }

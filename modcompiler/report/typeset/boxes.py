@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
 
@@ -83,8 +84,9 @@ def row(*boxes: Box) -> Box:
 
 def scripted(base: Box, below: Box | None = None, above: Box | None = None) -> Box:
     """`base` with a subscript and a superscript, beside those it has where their places are free."""
-    if base.scripts and not (below and base.scripts[1]) and not (above and base.scripts[2]):
-        base, below, above = base.scripts[0], below or base.scripts[1], above or base.scripts[2]
+    core, has_below, has_above = base.scripts or (base, None, None)
+    if not (below and has_below) and not (above and has_above):
+        base, below, above = core, below or has_below, above or has_above
     given = {sign: box for sign, box in (("_", below), ("^", above)) if box}
     if not given:
         return base
@@ -121,7 +123,7 @@ def square_root(box: Box) -> Box:
 
 def bracketed(box: Box, pair: str = "()") -> Box:
     """`box` in brackets of its height; if it is wide, in large brackets between which a line may break."""
-    left, right = pair
+    left, right = pair[0], pair[1]
     if box.width > WIDEST_UNBROKEN:
         large = '<mrow><mo stretchy="true" symmetric="true" minsize="1.9em">{}</mo></mrow>'
         return row(Box(f"\\Bigl{left}", large.format(left)), box, Box(f"\\Bigr{right}", large.format(right)))
@@ -133,15 +135,19 @@ def bracketed(box: Box, pair: str = "()") -> Box:
 
 
 def stretches(box: Box) -> list[Box]:
-    """`box` cut where a line may break: before each operator, and between factors of a long product."""
-    groups: list[list[Box]] = [[]]
-    width = 0.0
+    """`box` cut where a line may break: before each operator, and between the factors of a long product."""
+    found = []
+    for term in _cut(box, lambda part: part.is_operator):
+        found += _cut(term, lambda part: part is THIN_SPACE) if term.width > WIDEST_UNBROKEN else [term]
+    return found
+
+
+def _cut(box: Box, before: Callable[[Box], bool]) -> list[Box]:
+    groups: list[list[Box]] = []
     for part in box.parts or (box,):
-        if groups[-1] and (part.is_operator or (part is THIN_SPACE and width > WIDEST_UNBROKEN / 4)):
+        if not groups or before(part):
             groups.append([])
-            width = 0
         groups[-1].append(part)
-        width += part.width
     return [row(*group) for group in groups]
 
 

@@ -24,9 +24,7 @@ LETTERS = GREEK | _table(
     dagger † circ ∘ bullet ∙ diamond ⋄ top ⊤ bot ⊥ triangle △ emptyset ∅ ldots … sharp ♯ flat ♭ natural ♮"""
 )
 OPERATORS = _table("cdot ⋅ times × pm ± mid ∣ le ≤ leq ≤ ge ≥ geq ≥ ne ≠ neq ≠ to → sim ∼ approx ≈ in ∈")
-FUNCTIONS = frozenset(
-    {"log", "ln", "exp", "min", "max", "sin", "cos", "tan", "sinh", "cosh", "tanh", "arcsin", "arccos", "arctan"}
-)  # fmt: skip
+FUNCTIONS = frozenset({"log", "ln", "exp", "min", "max", "sin", "cos", "tan", "sinh", "cosh", "tanh"})
 ACCENTS = _table(
     """hat ˆ widehat ^ tilde ˜ widetilde ~ bar ¯ overline ‾ dot ˙ ddot ¨ check ˇ breve ˘ acute ´ grave `
     vec → mathring ˚"""
@@ -64,7 +62,7 @@ def tex_text(text: str) -> str:
 def _tex_character(character: str) -> str:
     if character in _TEXT_ESCAPES or character.isascii():
         return _TEXT_ESCAPES.get(character, character)
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if re.fullmatch("[A-Za-z]", letter) and len(marks) == 1 and marks[0] in _TEXT_ACCENTS:
         return f"\\{_TEXT_ACCENTS[marks[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(character):04X}]"
