@@ -209,7 +209,9 @@ def largest_bankruptcy_cost() -> Comparison:
 
 def bank_losses() -> Comparison:
     """The figures that section 7 quotes from Figures 5 and 6."""
-    single, banks, both = response("5% loss of bank net worth", "full"), crisis(False), crisis(True)
+    single = response("5% loss of bank net worth", "full")
+    # The paper's Figure 6 ends in 2010Q2, the thirteenth quarter.
+    banks, both = crisis(False).loc[:13], crisis(True).loc[:13]
     rows = {
         "5% loss: GDP, trough": (-0.28, single["gdp"].min()),
         "5% loss: GDP, quarter 20": (-0.11, single.loc[20, "gdp"]),
