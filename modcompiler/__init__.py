@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from modcompiler.model import Model, load
 
 __version__ = "0.1.0"
-__all__ = ["ModError", "ModWarning", "Model", "load", "plot_irfs"]
+__all__ = ["ModError", "ModWarning", "Model", "load", "plot_determinacy", "plot_irfs"]
 
 
 def __getattr__(name: str) -> Any:
@@ -27,6 +27,10 @@ def __getattr__(name: str) -> Any:
         from modcompiler.report.response_plots import plot_irfs
 
         return plot_irfs
+    if name == "plot_determinacy":
+        from modcompiler.report.determinacy import plot_determinacy
+
+        return plot_determinacy
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -6,6 +6,8 @@ generated module keeps the equations as they were written.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from modcompiler.runtime.compiled import Array, Compiled, Equation, Values
@@ -64,11 +66,25 @@ class Layout:
 
     def entries(self, values: Values) -> Array:
         """The Jacobian's values at `entry_rows` and `entry_columns`, at one steady state."""
-        found: list[float] = []
+        return np.concatenate(
+            [np.array(self._derivatives(values), dtype=float)[self._kept], self._coefficients]
+        )
+
+    def entries_by_column(self, values: Values, count: int) -> Array:
+        """`entries` at `count` steady states at once: (entries, count)."""
+        found = self._derivatives(values)
+        entries = np.empty((len(self.entry_rows), count))
+        for row, index in enumerate(self._kept.tolist()):
+            entries[row] = found[index]
+        entries[len(self._kept) :] = self._coefficients[:, None]
+        return entries
+
+    def _derivatives(self, values: Values) -> list[Any]:
+        found: list[Any] = []
         with np.errstate(all="ignore"):
             for function, pick in self._jacobians:
                 found += function(*pick(values)).values()
-        return np.concatenate([np.array(found, dtype=float)[self._kept], self._coefficients])
+        return found
 
     def jacobian(self, entries: Array) -> Array:
         """The dense Jacobian, (size, width)."""

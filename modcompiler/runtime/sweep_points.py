@@ -1,0 +1,151 @@
+"""The work of a sweep at each of its points. This is what runs on the workers."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from modcompiler.errors import ModError, ModWarning
+from modcompiler.runtime.batch import linearize_all
+from modcompiler.runtime.compiled import Array, Indices
+from modcompiler.runtime.filters import Filter
+from modcompiler.runtime.first_order import CRITERIUM, FirstOrder, NoUniqueSolution, solve_entries
+from modcompiler.runtime.layout import Layout
+from modcompiler.runtime.moments import Theoretical
+from modcompiler.runtime.perturbation import Perturbation, perturb
+from modcompiler.runtime.responses import impulse, linear_response
+from modcompiler.runtime.session import Recipe
+from modcompiler.runtime.setting import Setting, SteadyState
+from modcompiler.runtime.steady import steady_state
+
+UNIQUE = "unique"
+_STATUSES = {
+    "indeterminacy": "indeterminate",
+    "no-stable-solution": "no stable solution",
+    "rank-condition": "rank condition fails",
+    "singular-system": "singular",
+}
+
+
+class Outcome(NamedTuple):
+    status: str
+    reason: str
+    values: Array
+    """In the order of `Questions.shapes`; NaN for those that the point did not reach."""
+
+
+@dataclass(frozen=True)
+class Questions:
+    """What to compute at each point."""
+
+    recipe: Recipe
+    names: tuple[str, ...]
+    """The parameters that a point gives."""
+    results: tuple[str, ...]
+    variables: Indices
+    shocks: tuple[int, ...]
+    periods: int
+    order: int
+    loglinear: bool
+    filter: Filter | None
+    guess: Array | None
+    """Where every numerical search starts, so that no point's answer depends on its neighbours."""
+
+    def shapes(self) -> list[tuple[str, Sequence[int | None], Sequence[int | None]]]:
+        """Each result with its shocks and its periods. Its values run over those, then over the variables."""
+        by_shock = ("irf", "variance_share")
+        return [
+            (
+                result,
+                self.shocks if result in by_shock else [None],
+                range(1, self.periods + 1) if result == "irf" else [None],
+            )
+            for result in self.results
+        ]
+
+    def width(self) -> int:
+        return len(self.variables) * sum(len(shocks) * len(periods) for _, shocks, periods in self.shapes())
+
+
+def answer_all(task: tuple[Questions, Array]) -> list[Outcome]:
+    """The outcome at each row of a table of points."""
+    questions, points = task
+    blank = np.full(questions.width(), np.nan)
+    outcomes: dict[int, Outcome] = {}
+    settings: dict[int, Setting] = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ModWarning)  # the sweep's own check has given them once
+        for index, point in enumerate(points.tolist()):
+            try:
+                values = dict(zip(questions.names, point, strict=True))
+                settings[index] = questions.recipe.with_overrides(values).first_setting()
+            except ModError as error:
+                outcomes[index] = _failed("invalid values", error, blank)
+        for (index, setting), shortcut in zip(
+            settings.items(), linearize_all(list(settings.values())), strict=True
+        ):
+            outcomes[index] = _answer(questions, setting, shortcut, blank.copy())
+    return [outcomes[index] for index in range(len(points))]
+
+
+def _answer(
+    questions: Questions, setting: Setting, shortcut: tuple[SteadyState, Array] | None, values: Array
+) -> Outcome:
+    layout = setting.compiled.derived(Layout)
+    try:
+        steady, entries = shortcut or (_steady_state(setting, questions.guess), None)
+    except ModError as error:
+        return _failed("no steady state", error, values)
+    filled = 0
+    if "steady_state" in questions.results:
+        filled = len(questions.variables)
+        values[:filled] = steady.endogenous[questions.variables]
+    try:
+        entries = layout.entries(steady.values) if entries is None else entries
+        rule = solve_entries(layout, entries, "qz", setting.options.get("qz_criterium") or CRITERIUM)
+        if filled < len(values):
+            solved = Perturbation(setting, FirstOrder(layout, steady, *rule, entries))
+            if questions.order > 1 or questions.loglinear:
+                solved = perturb(setting, steady, questions.order, questions.loglinear, "qz")
+            values[filled:] = np.concatenate(_dynamics(questions, solved), axis=None)
+    except ModError as error:
+        return _failed(
+            _STATUSES[error.code] if isinstance(error, NoUniqueSolution) else "failed", error, values
+        )
+    return Outcome(UNIQUE, "", values)
+
+
+def _steady_state(setting: Setting, guess: Array | None) -> SteadyState:
+    try:
+        return steady_state(setting, guess=guess, explain=False)
+    except ModError:
+        # The thorough search may yet succeed, and otherwise gives the reason that is worth recording.
+        return steady_state(setting)
+
+
+def _dynamics(questions: Questions, solved: Perturbation) -> list[Array]:
+    rule, rows = solved.rule, questions.variables
+    moments = Theoretical(rule, rows, questions.filter, lags=1)
+    parts = []
+    for result in questions.results:
+        if result == "irf":
+            parts += [
+                linear_response(rule, impulse(rule, j), questions.periods, rows) for j in questions.shocks
+            ]
+        elif result == "mean":
+            parts.append(moments.mean)
+        elif result == "std":
+            parts.append(np.sqrt(moments.variance))
+        elif result == "autocorrelation":
+            parts.append(moments.autocorrelation)
+        elif result == "variance_share":
+            parts.append(moments.decomposition.T[list(questions.shocks)])
+    return parts
+
+
+def _failed(status: str, error: ModError, values: Array) -> Outcome:
+    return Outcome(status, " ".join(error.message.split()), values)

@@ -1,0 +1,70 @@
+"""Imports point one way, so that a generated module runs with no compiler present."""
+
+import ast
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+LIBRARIES = ("sympy", "symengine", "lark", "jinja2")
+COMPILER = tuple(f"modcompiler.{name}" for name in ("syntax", "symbolic", "script", "codegen", "compiler"))
+ABOVE = {
+    "runtime": (*LIBRARIES, *COMPILER, "modcompiler.cli", "modcompiler.loader"),
+    "estimation": (*LIBRARIES, *COMPILER, "modcompiler.cli", "modcompiler.loader"),
+    "syntax": (*COMPILER[1:], "modcompiler.runtime", "modcompiler.report", "modcompiler.cli"),
+    "symbolic": (*COMPILER[2:], "modcompiler.report", "modcompiler.cli"),
+    "report": ("modcompiler.cli",),
+}
+
+
+def run(code, tmp_path):
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=environment, cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.splitlines()[-1]
+
+
+@pytest.mark.parametrize("layer", ABOVE)
+def test_no_layer_imports_one_above_it(layer):
+    for path in (ROOT / "modcompiler" / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                for alias in node.names:
+                    assert not (prefix + alias.name).startswith(ABOVE[layer]), f"{path.name}:{node.lineno}"
+
+
+def test_a_module_is_solved_with_the_compiler_absent(tmp_path):
+    code = f"""
+import sys
+sys.modules.update(dict.fromkeys({LIBRARIES + COMPILER}))
+import modcompiler
+model = modcompiler.load({str(ROOT / "generated/samiri_2021.py")!r})
+model.solve(order=3).simulate(periods=5, seed=1)
+model.solve().moments(hp_filter=1600).std
+model.sweep({{"beta": [0.98, 0.99]}}, results="irf", workers=1)
+try:
+    modcompiler.load({str(ROOT / "generated/pesaran_xu_2011.py")!r}).solve(order=3)
+except modcompiler.ModError as error:
+    print(error.code)
+"""
+    assert (
+        run(f"import os; os.environ['MODCOMPILER_CACHE'] = 'empty'\n{code}", tmp_path) == "order-not-compiled"
+    )
+
+
+def test_running_an_unchanged_file_imports_nothing_slow(tmp_path):
+    slow = {*LIBRARIES, "pandas", "numba", "matplotlib", "scipy.optimize", "scipy.sparse", "scipy.stats"}
+    code = f"""
+import sys
+from modcompiler.cli.main import main
+assert main(["run", {str(ROOT / "models/pesaran_xu_2011.mod")!r}]) == 0
+print(sorted({slow} & set(sys.modules)))
+"""
+    run(code, tmp_path)
+    assert run(code, tmp_path) == "[]"

@@ -1,0 +1,172 @@
+"""The cache, and what happens to a generated module that is stale, damaged, foreign or old."""
+
+import errno
+import json
+import os
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import modcompiler
+from modcompiler import ModError, ModWarning, compiler
+from modcompiler.files import write_atomically
+
+FORMATS = Path(__file__).parent / "formats"
+MODEL = "var x; varexo e; parameters a; a = {}; model; x = a + 0.5*x(-1) + exp(e) - 1; end; shocks; var e = 1; end;"
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("MODCOMPILER_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+@pytest.fixture
+def compilations(monkeypatch, cache):
+    calls, original = [], compiler.compile_file
+    monkeypatch.setattr(compiler, "compile_file", lambda *arguments: calls.append(1) or original(*arguments))
+    return calls
+
+
+def level(path, **options):
+    return modcompiler.load(path, **options).steady_state()["x"]
+
+
+def test_an_unchanged_file_is_compiled_once_and_warns_each_time(mod_file, compilations):
+    path = mod_file("parameters unused;" + MODEL.format(1))
+    for _ in range(2):
+        with pytest.warns(ModWarning, match="model.mod:1:12"):
+            assert level(path) == pytest.approx(2)
+    assert len(compilations) == 1
+
+
+def test_every_input_is_part_of_the_key(mod_file, cache):
+    included = mod_file("b = 1;\n", "values.inc")
+    path = mod_file('@#include "values.inc"\n' + MODEL.format("b*@{N}"))
+    assert level(path, defines={"N": 1}) == pytest.approx(2)
+    assert level(path, defines={"N": 2}) == pytest.approx(4)
+    before = included.stat()
+    included.write_text("b = 3;\n")
+    os.utime(included, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert level(path, defines={"N": 1}) == pytest.approx(6)
+    mod_file("", "model_steadystate.m")
+    with pytest.raises(ModError, match="model_steadystate.m"):
+        level(path, defines={"N": 1})
+
+
+@pytest.mark.parametrize("damage", [lambda b: b[:-9], lambda b: b"", lambda b: b.replace(b"\xe0?", b"\xe8?")])
+def test_a_damaged_entry_is_compiled_again(mod_file, cache, compilations, damage):
+    path = mod_file(MODEL.format(1))
+    level(path)
+    (entry,) = (cache / "modules").iterdir()
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert (level(path), len(compilations)) == (pytest.approx(2), 2)
+
+
+def test_an_unusable_cache_only_costs_time(mod_file, cache):
+    cache.write_text("a file where the folder should be")
+    assert level(mod_file(MODEL.format(1))) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "No space left on device"), KeyboardInterrupt()])
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch, fault):
+    def fail(_):
+        raise fault
+
+    (tmp_path / "result").write_text("old")
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(ModError if isinstance(fault, OSError) else KeyboardInterrupt):
+        write_atomically(tmp_path / "result", "new")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"result": "old"}
+
+
+def test_writers_at_once_never_mix(tmp_path):
+    path, contents = tmp_path / "result", [bytes([n]) * 300_000 for n in range(8)]
+
+    def write_then_read(content):
+        write_atomically(path, content)
+        return path.read_bytes()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert set(pool.map(write_then_read, contents * 3)) <= set(contents)
+
+
+@pytest.fixture
+def edited_module(mod_file):
+    source = compiler.compile_file(mod_file(MODEL.format(1))).source
+
+    def edit(old, new):
+        assert old in source
+        return mod_file(source.replace(old, new, 1), "module.py")
+
+    return edit
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "import pathlib",
+        "from numpy import save",
+        "np.save(PATH, 1)",
+        "open(PATH, 'w')",
+        "__import__('pathlib').Path(PATH).touch()",
+        "step.__globals__",
+        "while LINEAR: pass",
+        "<<<<<<< HEAD",
+        "del EQUATIONS",
+        "SCRIPT = 3 + ''",
+    ],
+)
+def test_code_that_the_compiler_would_not_write_is_refused(edited_module, tmp_path, line):
+    mark = tmp_path / "mark.npy"
+    path = edited_module(
+        "steady_state = None", f"steady_state = None\n{line.replace('PATH', repr(str(mark)))}"
+    )
+    with pytest.raises(ModError) as caught:
+        modcompiler.load(path)
+    assert caught.value.code == "bad-module"
+    assert not mark.exists()
+
+
+def test_a_newer_format_is_refused(edited_module):
+    with pytest.raises(ModError, match="format 99"):
+        modcompiler.load(edited_module("FORMAT = 1", "FORMAT = 99"))
+
+
+def test_higher_orders_are_refused_for_code_edited_by_hand(edited_module):
+    model = modcompiler.load(edited_module("0.5 * x_lag", "0.6 * x_lag"))
+    with pytest.raises(ModError, match="docstrings"):
+        model.solve(order=2)
+
+
+def test_windows_line_ends_in_a_module(edited_module):
+    path = edited_module("FORMAT", "FORMAT")
+    path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    assert level(path) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("path", ["absent.mod", "absent.py", ".", "", None, 3, "a\0b.mod"])
+def test_a_bad_path_is_a_mod_error(path):
+    with pytest.raises(ModError):
+        modcompiler.load(path)
+
+
+def test_a_model_pickles_with_its_values(model_from):
+    model = pickle.loads(pickle.dumps(model_from(MODEL.format(1)).with_parameters({"a": 2})))
+    assert model.steady_state()["x"] == pytest.approx(4)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(FORMATS.glob("module_*/*.py")), ids=lambda path: f"{path.parent.name}/{path.stem}"
+)
+def test_modules_of_every_format_still_give_their_results(path):
+    """These files are never compiled again: they stand for what users have committed."""
+    want, model = json.loads(path.with_suffix(".json").read_text()), modcompiler.load(path)
+    if "path" in want:
+        got = model.perfect_foresight().loc[want["periods"], model.variables]
+    else:
+        got = model.solve(order=want["order"]).decision_rule
+    np.testing.assert_allclose(got, want.get("path") or want["rule"], rtol=1e-7, atol=1e-9)
