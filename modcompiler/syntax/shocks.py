@@ -33,7 +33,8 @@ def shock_entries(sentences: Sequence[Sentence], findings: Findings) -> Iterator
                 yield ShockEntry("path", (node.content,), values, periods, position=node.content.position)
             else:
                 findings.error(
-                    f"'{node.content.name}' has {len(periods)} periods or ranges but {len(values)} values",
+                    f"the periods and the values of '{node.content.name}' differ in number: "
+                    f"{len(periods)} and {len(values)}",
                     sentences[index + 2].tokens[0].position,
                     hint="give one value for each period or range, and put formulas in brackets",
                     code="shock-values",

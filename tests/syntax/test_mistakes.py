@@ -78,7 +78,7 @@ OTHERS = [
     ("var k (long_name=§'Capital);", "unclosed-quote", "never closed"),
     ("shocks; §var e; var u = 1; end;", "shock-incomplete", "'e' is given no size"),
     ("shocks; §stderr 1; end;", "shock-incomplete", "must follow"),
-    ("shocks; var e; periods 1 2; §values 1; end;", "shock-values", "2 periods or ranges but 1"),
+    ("shocks; var e; periods 1 2; §values 1; end;", "shock-values", "2 and 1"),
 ]
 
 

@@ -1,0 +1,122 @@
+"""The gallery of faulty models, and the page built from it: python tests/gallery/gallery.py
+
+Each fault is a sound model of models/ after some `edits` (pairs of right and wrong text), made in the model's
+own file or in the included `file`. A § in the wrong text, or in `at`, marks where the message must point.
+"""
+
+import contextlib
+import difflib
+import io
+import json
+import shutil
+import tempfile
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+
+from modcompiler.cli.main import main
+from modcompiler.errors import ModError, Position
+
+HERE = Path(__file__).parent
+PAGE = HERE.parents[1] / "docs" / "troubleshooting.md"
+MARK = "§"
+
+
+@dataclass(frozen=True)
+class Fault:
+    topic: str
+    title: str
+    model: str
+    edits: list
+    says: list
+    file: str = ""
+    at: str = ""
+    error: str = ""
+    warning: str = ""
+    note: str = ""
+
+    @property
+    def code(self):
+        return self.error or self.warning
+
+    def write(self, folder):
+        """Put the faulty model in `folder`. Gives the marked file, line and column, and the changed lines."""
+        shutil.copytree(HERE / "models", folder, dirs_exist_ok=True)
+        path = folder / (self.file or f"{self.model}.mod")
+        right = wrong = path.read_text(encoding="utf-8")
+        for old, new in self.edits:
+            assert wrong.count(old) == 1, f"{self.title}: {old!r} must occur once"
+            wrong = wrong.replace(old, new)
+        path.write_text(wrong.replace(MARK, ""), encoding="utf-8")
+        texts = {file.name: file.read_text(encoding="utf-8") for file in folder.iterdir()}
+        if self.at:
+            for name in (path.name, "harvest.inc"):
+                if (marked := texts[name].replace(self.at.replace(MARK, ""), self.at, 1)) != texts[name]:
+                    break
+        else:
+            name, marked = path.name, wrong
+        lines = marked[: marked.index(MARK)].split("\n")
+        changes = difflib.unified_diff(texts[path.name].splitlines(), right.splitlines(), n=0, lineterm="")
+        return (name, len(lines), len(lines[-1]) + 1), [line for line in list(changes)[2:] if line[0] in "+-"]
+
+
+def read_faults():
+    tables = [tomllib.loads(path.read_text(encoding="utf-8")) for path in sorted(HERE.glob("faults/*.toml"))]
+    return [Fault(table["topic"], **fault) for table in tables for fault in table["fault"]]
+
+
+def check(folder, model):
+    """The exit status and the diagnostics of `modcompiler check --json`."""
+    with contextlib.chdir(folder), contextlib.redirect_stdout(io.StringIO()) as output:
+        status = main(["check", f"{model}.mod", "--json"])
+    return status, json.loads(output.getvalue())["diagnostics"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    fault: Fault
+    place: tuple
+    changes: list
+    status: int
+    diagnostics: list
+    shown: str
+    """The expected diagnostic as the terminal shows it."""
+
+
+def examine(fault):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        place, changes = fault.write(folder)
+        status, diagnostics = check(folder, fault.model)
+        shown = [_shown(found, folder) for found in diagnostics if found["code"] == fault.code]
+    return Outcome(fault, place, changes, status, diagnostics, "\n\n".join(shown[:1]))
+
+
+def _shown(found, folder):
+    position = None
+    if found["file"]:
+        line = (folder / found["file"]).read_text(encoding="utf-8").split("\n")[found["line"] - 1]
+        position = Position(found["file"], found["line"], found["column"], line)
+    return f"{found['severity']}: {ModError(found['message'], position, hint=found['hint'])}"
+
+
+def page(outcomes):
+    """The text of docs/troubleshooting.md."""
+    topics = {}
+    for outcome in outcomes:
+        topics.setdefault(outcome.fault.topic, []).append(outcome)
+    lines = [(HERE / "introduction.md").read_text(encoding="utf-8"), "| topic | codes |", "| --- | --- |"]
+    for topic, members in topics.items():
+        codes = ", ".join(dict.fromkeys(f"`{member.fault.code}`" for member in members))
+        lines.append(f"| [{topic}](#{topic.lower().replace(' ', '-')}) | {codes} |")
+    for topic, members in topics.items():
+        lines += ["", f"## {topic}"]
+        for member in members:
+            lines += ["", f"### {member.fault.title}", "", "```text", member.shown, "```", ""]
+            lines += [member.fault.note, ""] if member.fault.note else []
+            lines += ["```diff", *member.changes, "```"]
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(map(examine, read_faults())), encoding="utf-8")

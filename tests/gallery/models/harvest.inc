@@ -1,0 +1,2 @@
+// The harvest of region n.
+log(y_@{n}) = rho*log(y_@{n}(-1)) + e_@{n};
