@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import re
 import sys
+from itertools import islice
 from pathlib import Path
 
 from modcompiler.errors import ModError, nearest, printable
@@ -45,9 +46,10 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def _summary(path: Path) -> str:
-    """The first line of the comment that the file opens with."""
-    lines = (line.strip("/*% \t") for line in path.read_text(encoding="utf-8").splitlines())
-    return next((line for line in lines if line), "")
+    """The comment that the file opens with, up to the end of the paper's title or of the first sentence."""
+    words = (word for word in path.read_text(encoding="utf-8").split() if word.strip("/*%"))
+    found = re.match(r'[^"]{0,80}"[^"]*"|.*?\w\w\.', " ".join(islice(words, 40)))
+    return found[0] if found else ""
 
 
 def _needed(path: Path) -> list[Path]:

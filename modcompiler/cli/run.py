@@ -25,9 +25,9 @@ HANDLERS = {
     "stoch_simul": "stoch_simul",
     "perfect_foresight_solver": "foresight",
     "estimation": "estimation",
-    "calib_smoother": "estimation",
-    "shock_decomposition": "estimation",
-    "forecast": "estimation",
+    "calib_smoother": "estimation_history",
+    "shock_decomposition": "estimation_history",
+    "forecast": "estimation_history",
 }
 """For each command, the module of this package whose function of that name carries it out."""
 
@@ -84,7 +84,7 @@ def _refuse_idle_files(arguments: argparse.Namespace, recipe: Recipe) -> None:
     commands = {step.kind for step in walk_steps(recipe.compiled.script)}
     if arguments.surprises and "perfect_foresight_solver" not in commands:
         arguments.usage_error("--surprises needs a file with a perfect-foresight command")
-    if arguments.data and all(HANDLERS.get(command) != "estimation" for command in commands):
+    if arguments.data and not any(HANDLERS.get(command, "").startswith("estimation") for command in commands):
         arguments.usage_error("--data needs a file with a command that reads data, such as estimation")
 
 

@@ -23,13 +23,16 @@ _DASHES = ("-", "--", "-.", ":")
 _FLAT = 1e-10
 
 
-class _NotebookFigure(Figure):
+class NotebookFigure(Figure):
     """Shows itself in a notebook without pyplot, whose global list would keep every figure alive."""
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
         self.savefig(image, format="png", dpi=110)
         return image.getvalue()
+
+
+_NotebookFigure = NotebookFigure
 
 
 def plot_paths(
@@ -57,7 +60,7 @@ def plot_paths(
     rows = math.ceil(len(shown) / max(columns, 1))
     width, height = max(3.1 * columns, 5.5), 2.2 * rows + 1.1
     if figure is None:
-        figure = _NotebookFigure(figsize=(width, height))
+        figure = NotebookFigure(figsize=(width, height))
     # Fixed margins in inches: a layout engine takes longer than the drawing.
     left, top, bottom = 0.85 / width, 1 - 0.85 / height, (0.9 if len(lines) > 1 else 0.55) / height
     figure.subplots_adjust(left=left, right=1 - 0.2 / width, top=top, bottom=bottom, wspace=0.38, hspace=0.55)
