@@ -59,13 +59,13 @@ def frame_from_rows(
     rows: Sequence[Row], wanted: Sequence[str], source: str, decimal: str | None, delimiter: str = ""
 ) -> pd.DataFrame:
     """The `wanted` columns of tidy rows, indexed by their dates, or from 1 if there are none."""
-    top = _heading_row(rows, wanted, source)
+    top = heading_row(rows, wanted, source)
+    if heading_score(rows[top].cells, wanted)[0] < len(wanted):
+        raise missing_series(source, wanted, rows[top].cells)
     headings, body = list(rows[top].cells), [row for row in rows[top + 1 :] if len(row.cells)]
     body = [row for row in body if not _is_comment(row) and list(row.cells) != headings]
-    if body and all(len(row.cells) == len(headings) + 1 and row.cells[-1] != "" for row in body[:50]):
-        # R leaves the column of row names without a heading. Anything else here is a split number.
-        if all(readings(row.cells[0]) for row in body[:50]):
-            headings.insert(0, "")
+    if body and all(_has_row_name(row, headings) for row in body[:50]):
+        headings.insert(0, "")
     columns = [headings.index(name) for name in wanted]
     for name in wanted:
         if headings.count(name) > 1:
@@ -90,19 +90,15 @@ def frame_from_rows(
     return pd.DataFrame(np.array(values, dtype=float), index=index, columns=list(wanted))
 
 
-def _heading_row(rows: Sequence[Row], wanted: Sequence[str], source: str) -> int:
-    if not any(len(row.cells) for row in rows):
+def heading_row(rows: Sequence[Row], wanted: Sequence[str], source: str) -> int:
+    if all(map(_is_blank, rows)):
         raise ModError(f"{source} is empty", code="bad-data")
 
     def words(row: Row) -> int:
         return sum(isinstance(cell, str) and cell[:1].isalpha() for cell in row.cells)
 
-    top = max(
-        range(min(len(rows), 200)), key=lambda i: (heading_score(rows[i].cells, wanted), words(rows[i]))
+    return max(range(min(len(rows), 200)), key=lambda i: (heading_score(rows[i].cells, wanted), words(rows[i]))
     )
-    if heading_score(rows[top].cells, wanted)[0] < len(wanted):
-        raise missing_series(source, wanted, rows[top].cells)
-    return top
 
 
 def _cell(row: Row, column: int) -> Any:
@@ -111,6 +107,12 @@ def _cell(row: Row, column: int) -> Any:
 
 def _is_blank(row: Row) -> bool:
     return all(cell == "" for cell in row.cells)
+
+
+def _has_row_name(row: Row, headings: list[Any]) -> bool:
+    """R writes the dates in a first column that has no heading, not even an empty one."""
+    unheaded = len(row.cells) == len(headings) + 1 and not _DATE_HEADING.fullmatch(str(headings[0]))
+    return unheaded and row.cells[-1] != "" and bool(readings(row.cells[0]))
 
 
 def _is_comment(row: Row) -> bool:

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from modcompiler.errors import ModError, listing
-from modcompiler.estimation.data.cells import Row, frame_from_rows, heading_score, missing_series, tidy
+from modcompiler.estimation.data.cells import Row, frame_from_rows, heading_row, heading_score, missing_series, tidy
 from modcompiler.estimation.data.contents import read_bytes, read_mat, read_text
 from modcompiler.estimation.data.dates import as_period
 from modcompiler.estimation.data.matlab import read_script
@@ -53,12 +53,25 @@ def read_data_file(
     ending = path.suffix.lower()
     if ending in (".m", ".mat"):
         return _frame_from_arrays(read_script(path) if ending == ".m" else read_mat(path), wanted, path.name)
+    rows, delimiter = _rows(path, wanted, sheet, cells)
+    return frame_from_rows(rows, wanted, path.name, decimal, delimiter)
+
+
+def read_table(path: Path, known: Sequence[str]) -> pd.DataFrame:
+    """Every headed column of a CSV or Excel file. `known` names only help to find the headings."""
+    rows, delimiter = _rows(path, known, None, None)
+    headings = [cell for cell in rows[heading_row(rows, known, path.name)].cells if cell != ""]
+    if not all(isinstance(heading, str) for heading in headings):
+        raise ModError(f"{path.name} has no row of names above its numbers", code="bad-data")
+    return frame_from_rows(rows, headings, path.name, None, delimiter).reset_index(drop=True)
+
+
+def _rows(path: Path, wanted: Sequence[str], sheet: Any, cells: str | None) -> tuple[list[Row], str]:
+    """The rows and their delimiter, which is empty for a workbook."""
     content = read_bytes(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        rows = _sheet_rows(content, path.name, wanted, sheet, cells)
-        return frame_from_rows(rows, wanted, path.name, decimal)
-    rows, delimiter = _text_rows(read_text(path), path.name, wanted)
-    return frame_from_rows(rows, wanted, path.name, decimal, delimiter)
+        return _sheet_rows(content, path.name, wanted, sheet, cells), ""
+    return _text_rows(read_text(path), path.name, wanted)
 
 
 def _text_rows(text: str, source: str, wanted: Sequence[str]) -> tuple[list[Row], str]:
