@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from modcompiler.errors import printable
 from modcompiler.estimation.estimated import Estimated
-from modcompiler.report.plots import _NotebookFigure
+from modcompiler.report.plots import NotebookFigure
 from modcompiler.runtime.compiled import Array
 
 _BLUE, _GREY, _RED = "#0072b2", "0.45", "#d55e00"
@@ -23,7 +23,7 @@ _BLUE, _GREY, _RED = "#0072b2", "0.45", "#d55e00"
 def _panels(title: str, names: Sequence[str]) -> tuple[Figure, list[Any]]:
     columns = math.ceil(math.sqrt(len(names)))
     rows = math.ceil(len(names) / columns)
-    figure = _NotebookFigure(figsize=(max(2.7 * columns, 5.5), 1.9 * rows + 1.2))
+    figure = NotebookFigure(figsize=(max(2.7 * columns, 5.5), 1.9 * rows + 1.2))
     width, height = figure.get_size_inches()
     figure.subplots_adjust(0.7 / width, 0.8 / height, 1 - 0.25 / width, 1 - 0.75 / height, 0.35, 0.55)
     figure.suptitle(title, y=1 - 0.12 / height, fontsize=12)
@@ -84,7 +84,7 @@ def plot_slices(slices: Mapping[str, pd.DataFrame], mode: pd.Series) -> Figure:
 
 def plot_decomposition(name: str, parts: pd.DataFrame) -> Figure:
     """The columns stacked above and below zero, and their sum as a line."""
-    figure = _NotebookFigure(figsize=(10, 4.5))
+    figure = NotebookFigure(figsize=(10, 4.5))
     figure.subplots_adjust(0.08, 0.1, 0.8, 0.9)
     axes, edges = figure.add_subplot(), np.arange(len(parts) + 1) - 0.5
     colours = colormaps["tab10" if parts.shape[1] <= 11 else "tab20"]
