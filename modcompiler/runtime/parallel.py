@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import atexit
 import os
 import pickle
 from collections.abc import Callable, Generator, Iterable, Sequence
@@ -11,7 +10,7 @@ from typing import Any
 
 from modcompiler.errors import ModError
 
-_clients: dict[str, Any] = {}
+_controllers: list[Any] = []
 
 
 def local_cores() -> int:
@@ -65,9 +64,6 @@ def _here(function: Callable[[Any], Any], item: Any) -> Any:
         return function(item)
 
 
-_controllers: list[Any] = []
-
-
 def _unpickled(task: bytes) -> Any:
     return _here(*pickle.loads(task))
 
@@ -84,8 +80,10 @@ def _on_cluster(
             code="missing-extra",
         ) from error
     if isinstance(client, str):
-        client = _connection(client, distributed)
-    elif not isinstance(client, distributed.Client):
+        with _connection(client, distributed) as connected:
+            yield from _on_cluster(function, items, connected)
+        return
+    if not isinstance(client, distributed.Client):
         raise ModError("client must be a Dask client or the address of a scheduler", code="bad-argument")
     # As bytes, so that the scheduler has nothing of ours to unpickle but this module.
     futures = client.map(_unpickled, [pickle.dumps((function, item)) for item in items], pure=False)
@@ -101,14 +99,11 @@ def _on_cluster(
 
 
 def _connection(address: str, distributed: Any) -> Any:
-    if address not in _clients or _clients[address].status != "running":
-        try:
-            _clients[address] = distributed.Client(address, set_as_default=False, timeout=10)
-        except (OSError, ValueError) as error:
-            raise ModError(
-                f"cannot reach a Dask scheduler at {address}: {error}",
-                hint="give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786",
-                code="no-cluster",
-            ) from error
-        atexit.register(_clients[address].close)
-    return _clients[address]
+    try:
+        return distributed.Client(address, set_as_default=False, timeout=10)
+    except (OSError, ValueError) as error:
+        raise ModError(
+            f"cannot reach a Dask scheduler at {address}: {error}",
+            hint="give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786",
+            code="no-cluster",
+        ) from error

@@ -95,6 +95,7 @@ def test_random_expressions(mod_file, seed):
         ("2^-1", 0.5), ("10^20*a/1e20", 0.5), ("log(999999*999999*999999*999999)", 4 * math.log(999999)),
     ],
 )  # fmt: skip
+@pytest.mark.filterwarnings("ignore:.*never used")
 def test_precedence_and_literals(model_from, text, value):
     model = model_from(f"var w; parameters a b; a = 0.5; b = 2; model; w = {text}; end;")
     assert model.steady_state()["w"] == pytest.approx(value)
