@@ -84,8 +84,8 @@ sigma_a = 0.011;
 zeta = 0.5;
   @#if VARIANT == "no_loss"
 // Hours of 0.3 and a default rate of 3.44% a year, as in section 3.1.
-chi = 9.55;
-Sigma_M = 0.0218;
+chi = 9.54793;
+Sigma_M = 0.0219585;
 theta = 0;
   @#else
 chi = 9.55;

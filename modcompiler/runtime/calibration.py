@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from modcompiler.errors import ModError, ModWarning, listing
 from modcompiler.runtime.arguments import bad_argument, chosen_filter, number, shown, whole_number
+from modcompiler.runtime.calibration_search import Search
 from modcompiler.runtime.compiled import Array
 from modcompiler.runtime.identification import not_identified
 from modcompiler.runtime.targets import Outcome, read_number, read_target
@@ -20,11 +20,7 @@ from modcompiler.runtime.targets import Outcome, read_number, read_target
 if TYPE_CHECKING:
     from modcompiler.model import Model
 
-MOST_STEPS = 200
-
 _OPTIONS = ("bounds", "hp_filter", "bandpass_filter", "order", "loglinear", "tolerance")
-_STEP = 1e-5
-"""Of a finite difference, relative to the parameter."""
 
 
 @dataclass(frozen=True)
@@ -94,23 +90,22 @@ def find_calibration(
         for text, value in zip(texts, found, strict=True):
             if not math.isfinite(value):
                 raise ModError(
-                    f"the target '{text}' is {value} with {_assignments(names, at)}",
+                    f"the target '{text}' is {value}",
                     hint="start from other values; under a unit root, only filtered moments exist",
                     code="target-not-finite",
                 )
         return found
 
-    search = _Search(lambda values: measure(model_at(values)), wanted, start, lower, upper)
+    search = Search(lambda values: measure(model_at(values)), wanted, start, lower, upper)
     with warnings.catch_warnings():
         # Only the point that is found concerns the user, and it is measured again below.
         warnings.simplefilter("ignore", ModWarning)
-        before = measure(model_at(start))
-        values = search.run()
-        missed = np.abs(search.gaps(values)) > tolerance
-        cause = not_identified(*search.elasticities(values), texts, names)
-        # A search that stalls does so where the derivatives are singular, so that alone proves nothing.
-        if cause and missed.any():
-            cause = not_identified(*search.elasticities(start), texts, names)
+        try:
+            before = measure(model_at(start))
+        except ModError as error:
+            message = f"{error.message}\nThis is at the starting values {_assignments(names, start)}."
+            raise ModError(message, error.position, hint=error.hint, code=error.code) from error
+        values, missed, cause = _best_values(search, tolerance, texts, names)
     if cause:
         raise cause
     calibrated = model_at(values)
@@ -120,65 +115,19 @@ def find_calibration(
     return found
 
 
-class _Search:
-    """Bounded least squares on the relative gaps. It backs away from values at which the model fails."""
-
-    def __init__(
-        self, measure: Callable[[Array], Array], wanted: Array, start: Array, lower: Array, upper: Array
-    ) -> None:
-        self.measure, self.wanted, self.start, self.lower, self.upper = measure, wanted, start, lower, upper
-        self.units = np.where(start == 0, 1, np.abs(start))
-        self.failure: ModError | None = None
-
-    def gaps(self, values: Array) -> Array:
-        if ((self.lower <= values) & (values <= self.upper)).all():
-            try:
-                return (self.measure(values) - self.wanted) / np.where(self.wanted, np.abs(self.wanted), 1)
-            except ModError as error:
-                self.failure = error
-        return np.full(len(self.wanted), np.nan)
-
-    def sizes(self, values: Array) -> Array:
-        return np.maximum(np.abs(values), 1e-3 * self.units)
-
-    def jacobian(self, values: Array, step: float = _STEP) -> Array:
-        """By differences of second order: central, or one-sided beside a bound or a failure."""
-        columns = []
-        for size, shift in zip(step * self.sizes(values), np.diag(step * self.sizes(values)), strict=True):
-            above, below = self.gaps(values + shift), self.gaps(values - shift)
-            difference = above - below
-            if np.isnan(difference).any():
-                side, near = (-1, below) if np.isnan(above).any() else (1, above)
-                difference = side * (4 * near - 3 * self.gaps(values) - self.gaps(values + 2 * side * shift))
-            columns.append(np.nan_to_num(difference / (2 * size)))
-        return np.column_stack(columns)
-
-    def elasticities(self, values: Array) -> tuple[Array, Array]:
-        """Of each target to each free value, by Richardson's extrapolation; and a bound on their errors."""
-        fine, coarse = (self.jacobian(values, step) * self.sizes(values) for step in (_STEP, 2 * _STEP))
-        return (4 * fine - coarse) / 3, np.abs(fine - coarse)
-
-    def run(self) -> Array:
-        # The solver's first step is as long as its starting point, so that point is moved to all ones.
-        def values(point: Array) -> Array:
-            return np.clip(self.start + (point - 1) * self.units, self.lower, self.upper)
-
-        try:
-            with np.errstate(all="ignore"):
-                found = least_squares(
-                    lambda point: self.gaps(values(point)),
-                    np.ones(len(self.start)),
-                    lambda point: self.jacobian(values(point)) * self.units,
-                    bounds=[1 + (bound - self.start) / self.units for bound in (self.lower, self.upper)],
-                    ftol=1e-12,
-                    xtol=1e-14,
-                    gtol=1e-15,
-                    max_nfev=MOST_STEPS,
-                )
-        except ValueError:
-            # A start on a bound is moved just inside it, where the model may fail.
-            return self.start
-        return values(found.x)
+def _best_values(
+    search: Search, tolerance: float, targets: list[str], free: list[str]
+) -> tuple[Array, np.ndarray, ModError | None]:
+    """The values found, the targets that they miss, and any reason why the targets cannot identify them."""
+    # A second start nearby tells a parameter without effect from one that starts at a turning point.
+    for start in (search.start, search.nudged_start()):
+        values = search.run(start)
+        missed = ~(np.abs(search.gaps(values)) <= tolerance)
+        # A search that stalls does so where the derivatives are singular, so that point proves nothing.
+        cause = not_identified(*search.elasticities(start if missed.any() else values), targets, free)
+        if not (cause and missed.any()):
+            break
+    return values, missed, cause
 
 
 def _read_targets(targets: Any) -> tuple[list[str], Array]:
@@ -249,20 +198,22 @@ def _current(model: Model, name: str) -> float:
     return float(model._setting.parameters[model._compiled.parameters.index(name)])
 
 
-def _assignments(names: list[str], model: Model) -> str:
-    return listing(f"{name} = {_current(model, name):.6g}" for name in names)
+def _assignments(names: list[str], values: Array) -> str:
+    return listing(f"{name} = {value:.6g}" for name, value in zip(names, values, strict=True))
 
 
-def _out_of_reach(found: Calibration, missed: np.ndarray, search: _Search) -> ModError:
+def _out_of_reach(found: Calibration, missed: np.ndarray, search: Search) -> ModError:
     lines = [
-        f"no values were found that hit the targets; the closest are {_assignments(found.free, found.model)}"
+        f"no values were found that hit the targets; the closest are {_assignments(found.free, found.values)}"
     ]
     lines += [
         f"  '{found.targets[row]}' is {found.reached[row]:.10g}, not {found.wanted[row]:.10g}"
         for row in np.flatnonzero(missed)
     ]
-    room = np.minimum(found.values - search.lower, search.upper - found.values) / search.sizes(found.values)
-    lines += [f"  '{found.free[column]}' is at its bound" for column in np.flatnonzero(room < _STEP)]
+    lines += [
+        f"  '{found.free[column]}' is at its bound"
+        for column in np.flatnonzero(search.at_bounds(found.values))
+    ]
     if search.failure:
         lines.append(f"  at some of the values tried, {search.failure.message.splitlines()[0]}")
     hint = "check that the model can reach these values, or start nearer to them"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -53,5 +54,5 @@ def _tied_columns(matrix: Array, errors: Array) -> np.ndarray:
     return np.linalg.norm(directions[rank:], axis=0) > _TAKES_PART
 
 
-def _chosen(names: Sequence[str], which: np.ndarray) -> str:
+def _chosen(names: Sequence[str], which: Any) -> str:
     return listing(f"'{name}'" for name, taken in zip(names, which, strict=True) if taken)

@@ -74,7 +74,7 @@ def panels(title: str, count: int, columns: int = 3) -> tuple[Figure, list[Axes]
 def add_legend(figure: Figure) -> None:
     """One legend under the panels, with each label once."""
     lines = {line.get_label(): line for axes in figure.axes for line in axes.get_legend_handles_labels()[0]}
-    figure.legend(lines.values(), lines, loc="outside lower center", ncols=min(len(lines), 4), frameon=False)
+    figure.legend(lines.values(), lines, loc="outside lower center", ncols=min(len(lines), 5), frameon=False)
 
 
 def response_figure(

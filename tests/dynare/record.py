@@ -102,7 +102,9 @@ def summarize(raw, variables):
             for shock in raw["shocks"]
             if f"response_{shock}" in raw
         },
-        "filter": {name: rounded(raw[name].squeeze()) for name in ("hp_filter", "bandpass_filter") if name in raw},
+        "filter": {
+            name: rounded(raw[name].squeeze()) for name in ("hp_filter", "bandpass_filter") if name in raw
+        },
     }
     variance = raw["covariance"].diagonal()
     std = np.sqrt(np.abs(variance))

@@ -6,7 +6,9 @@ import pytest
 
 from modcompiler import ModError
 
-# Brock and Mirman's model, with a ratio `scale` that nothing else depends on and an unused parameter.
+pytestmark = pytest.mark.filterwarnings("ignore:(?s).*never used")
+
+# Brock and Mirman's model, with a noisy signal, a variable `scale` apart from the rest, and spare parameters.
 GROWTH = """
 var y k c z noisy scale; varexo e u; parameters alpha beta rho rate lambda a b unset;
 alpha = 0.3; beta = 0.95; rho = 0.5; rate = 1/beta - 1; lambda = 0; a = 1; b = 2;
@@ -90,6 +92,11 @@ def test_starts_at_zero_and_ends_at_zero(model):
     assert moved.calibrate({"scale - 2": 0}, ["lambda"]).parameters["lambda"] == pytest.approx(0, abs=1e-9)
 
 
+def test_a_start_at_a_turning_point_is_no_failure_of_identification(model):
+    found = model.calibrate({"autocorr(z, 2)": 0.49}, {"rho": 0})
+    assert abs(found.parameters["rho"]) == pytest.approx(0.7)
+
+
 def test_a_shock_that_starts_switched_off(model):
     found = model.with_parameters({"e": 0}).calibrate({"std(noisy)": 0.04}, ["e"])
     assert found.covariance.at["e", "e"] == pytest.approx(0.0012 * 0.75)
@@ -133,6 +140,10 @@ def test_targets_out_of_reach(model):
 
 def test_a_target_without_a_value_at_the_start(model):
     assert "alpha = 0.3" in refusal(model, "target-not-finite", {"log(c - y)": 1}, ["alpha"])
+
+
+def test_a_start_without_a_solution(model):
+    assert "starting values rho = 1.5" in refusal(model, "no-stable-solution", {"std(z)": 1}, {"rho": 1.5})
 
 
 def test_a_parameter_that_the_closed_form_sets_cannot_be_free(model_from):
