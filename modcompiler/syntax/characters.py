@@ -43,7 +43,7 @@ def character_error(character: str, position: Position) -> ModError:
     elif plain.isascii() and plain.isalnum():
         hint = f"retype it as {plain}"
     elif character.isalpha():
-        hint = "write names with the letters a to z, digits and underscores"
+        hint = "write names with a to z, digits and _, and start a comment with //"
     else:
         hint = "delete it, or put it in a comment"
     message = f"the character {described} cannot be used outside comments and labels"

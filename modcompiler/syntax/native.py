@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from modcompiler.syntax.characters import LOOKALIKES, character_error
 from modcompiler.syntax.scanner import Scanner, Token
@@ -17,8 +18,10 @@ _PIECE = re.compile(
       | (?P<code>[^'"%/.\n]++|.)""",
     re.VERBOSE,
 )
-_TYPOGRAPHIC = re.compile(f"[{''.join(LOOKALIKES)}]")
-_HELPER = re.compile(r"\w+[ \t]*=")
+_FOREIGN = re.compile(r"[^\t -~]")
+# MATLAB's command syntax, as in `disp café`, takes any words without quotes.
+_WORDS_FOLLOW = re.compile(r"[A-Za-z]\w*+[ \t]++[^=(]", re.ASCII)
+_MEANT = str.maketrans(LOOKALIKES)
 _VERBATIM_END = re.compile(r"(?<!\w)end\s*;", re.IGNORECASE)
 _MATLAB_COMMENT = re.compile(r"^[ \t]*%([{}])[ \t]*$", re.MULTILINE)
 
@@ -27,7 +30,7 @@ def read_native(scanner: Scanner, stop: int | None = None) -> list[Native]:
     """The rest of the line. As in Dynare, a /* comment */ cuts it in two, and both parts are MATLAB's."""
     text, start = scanner.text, scanner.offset
     stop = len(text) if stop is None else stop
-    is_helper = _HELPER.match(text, start)
+    is_checked, is_refused = not _WORDS_FOLLOW.match(text, start), False
     lines: list[Native] = []
     pieces: list[str] = []
     for piece in _PIECE.finditer(text, start, stop):
@@ -43,9 +46,13 @@ def read_native(scanner: Scanner, stop: int | None = None) -> list[Native]:
                 break
         else:
             pieces.append(" " if kind == "continuation" else piece[0])
-            if is_helper and kind == "code" and (odd := _TYPOGRAPHIC.search(text, *piece.span())):
-                scanner.findings.add(character_error(odd[0], scanner.source.position(odd.start())))
-                pieces[-1] = piece[0].translate(str.maketrans(LOOKALIKES))
+            if is_checked and kind == "code" and (foreign := _FOREIGN.search(text, *piece.span())):
+                scanner.report(character_error(foreign[0], scanner.source.position(foreign.start())))
+                is_checked, is_refused = False, True
+    # What is left of a refused line is kept if it can be mended, so that the names it sets stay known.
+    if is_refused:
+        mended = (replace(line, text=line.text.translate(_MEANT)) for line in lines)
+        return [line for line in mended if not _FOREIGN.search(line.text)]
     return lines
 
 

@@ -113,10 +113,10 @@ class Reader:
             )
         self.reads[os.path.abspath(path)] = hashlib.sha256(content).hexdigest()
         file = SourceFile(path, decode(content))
-        if "\0" in file.text or file.text.startswith("{\\rtf"):
+        if (nul := file.text.find("\0")) >= 0 or file.text.startswith("{\\rtf"):
             raise ModError(
-                f"{path} is not a plain text file",
-                file.position(max(0, file.text.find("\0"))),
+                f"{path} is not a plain text file: it holds {'NUL bytes' if nul >= 0 else 'rich text'}",
+                file.position(max(0, nul)),
                 hint="save the model as plain text",
                 code="not-text",
             )

@@ -62,6 +62,8 @@ OTHERS = [
     ("helper = §\u22121;", "typographic-character", "minus sign"),
     ("model; [name=§\u2018y\u2019] y = 1; end;", "typographic-character", "typographic quote"),
     ("model; y = §\u03b2*c; end;", "bad-character", "as in beta"),
+    ("a = 1; Mod§\xe8le de base", "bad-character", "start a comment with //"),
+    ("title(§\u2018Output\u2019)", "typographic-character", "typographic quote"),
     ("model; y = c§\xb2; end;", "bad-character", "x^2"),
     ("model; y = 2§c; end;", "missing-operator", "between '2' and 'c'"),
     ("model; y = (1 - a)§(1 - b); end;", "missing-operator", "write *"),
