@@ -83,8 +83,7 @@ def _summary(solved: Perturbation, request: Request) -> Iterator[Table]:
 
 def _decision_rule(solved: Perturbation, request: Request) -> Table:
     labels, coefficients = solved.terms(request.rows)
-    sizes = abs(coefficients).max(axis=1)
-    kept = np.flatnonzero(sizes > (request.display_tolerance or 1e-14 * min(1.0, sizes.max())))
+    kept = np.flatnonzero(abs(coefficients).max(axis=1) > request.display_tolerance)
     title = "Policy and transition functions" + (" (in logs)" if solved.loglinear else "")
     rows = [labels[row] for row in kept]
     return Table(

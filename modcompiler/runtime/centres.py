@@ -102,7 +102,7 @@ def _accumulated(rule: Rule, forcing: Array) -> Array:
 
 def _closed(rule: Rule, what: str) -> Reduced:
     reduced = reduce_to_stationary(rule)
-    if reduced.lost.any():
+    if np.delete(reduced.lost, rule.states).any():
         raise ModError(
             f"the states have no {what}: a unit root enters the higher-order terms of the other variables",
             hint="divide the trending variables by their trend, or begin at the steady state",

@@ -11,22 +11,27 @@ from itertools import permutations
 from math import prod
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
+from scipy.linalg import block_diag, get_lapack_funcs, schur
 
 from modcompiler.errors import ModError
 from modcompiler.runtime.compiled import Array, Compiled, Equation, Indices, Values
 from modcompiler.runtime.first_order import FirstOrder
 from modcompiler.runtime.layout import NO_COLUMN, Layout
 from modcompiler.runtime.lyapunov import along_axes
-from modcompiler.runtime.rule import Rule
+from modcompiler.runtime.rule import Rule, with_states
 from modcompiler.runtime.sylvester import Sylvester
 
 MOST_COEFFICIENTS = 60_000_000
 """Variables times (states + shocks) to the power of the order."""
 
 
-def solve_higher_order(solved: FirstOrder, covariance: Array, order: int) -> Rule:
-    """The rule of order 2 or 3 that extends `solved`, whose layout must be the nonlinear one."""
+def solve_higher_order(solved: FirstOrder, covariance: Array, order: int) -> tuple[Rule, Array]:
+    """The rule of order 2 or 3 that extends `solved`, and the matrix that gives its states from the layout's.
+
+    Those states are coordinates in the Schur basis of the transition. Where that matrix has large entries but
+    small roots, its powers in any other basis are differences of huge numbers, and no digit survives.
+    The layout must be the nonlinear one.
+    """
     layout = solved.layout
     count, shocks = len(layout.states), len(covariance)
     if layout.size * (count + shocks) ** order > MOST_COEFFICIENTS:
@@ -36,8 +41,9 @@ def solve_higher_order(solved: FirstOrder, covariance: Array, order: int) -> Rul
             hint="solve at a lower order",
             code="limit",
         )
+    linear = Rule(solved.levels, layout.states, np.hstack([solved.transition, solved.impact]), covariance)
     with np.errstate(all="ignore"):
-        expansion = _Expansion(solved, covariance)
+        expansion = _Expansion(solved, linear)
         terms = [expansion.second, expansion.risk, *(expansion.third_order() if order == 3 else ())]
     if not all(np.isfinite(term).all() for term in terms):
         raise ModError(
@@ -45,30 +51,37 @@ def solve_higher_order(solved: FirstOrder, covariance: Array, order: int) -> Rul
             hint="rescale the variables with very large or very small steady states",
             code="singular-higher-order",
         )
-    return Rule(solved.levels, layout.states, expansion.first, covariance, *terms)
+    of_states = [expansion.next_states, *map(expansion.of_states, terms)]
+    return with_states(linear, [expansion.first, *terms], of_states), expansion.coordinates
 
 
 class _Expansion:
     """The terms of order 2, and what order 3 reuses of their computation."""
 
-    def __init__(self, solved: FirstOrder, covariance: Array) -> None:
+    def __init__(self, solved: FirstOrder, linear: Rule) -> None:
         layout = self.layout = solved.layout
         size, states, forward = layout.size, layout.states, layout.forward
-        self.values, self.covariance, self.count = solved.steady.values, covariance, len(states)
-        self.first = np.hstack([solved.transition, solved.impact])
-        self.next_states = self.first[states]
-        self.ahead = solved.transition[forward]
+        self.values, self.covariance, self.count = solved.steady.values, linear.covariance, len(states)
+        units = linear.units[states]
+        own = solved.transition[states] * units / units[:, None]
+        triangle, vectors = schur(own) if self.count else (own, own)
+        basis, self.coordinates = units[:, None] * vectors, vectors.T / units
+        self.first = np.hstack([solved.transition @ basis, solved.impact])
+        self.next_states = np.hstack([triangle, self.of_states(solved.impact)])
+        self.ahead = self.first[forward, : self.count]
 
         jacobian = layout.jacobian(solved.entries)
         self.leads = jacobian[:, 2 * size + forward]
         current = jacobian[:, size : 2 * size].copy()
-        current[:, states] += self.leads @ self.ahead
+        current[:, states] += self.leads @ solved.transition[forward]
         self.inverse = _inverse(current)
         self.feedback = self.inverse @ self.leads
-        self.sylvester = Sylvester(self.feedback[forward], self.next_states[:, : self.count])
+        self.sylvester = Sylvester(self.feedback[forward], triangle, linear.units[forward])
 
         self.by_z = self._read(self.first, self.ahead @ self.next_states)
-        self.by_z[np.concatenate([states, np.arange(3 * size, layout.width)])] = np.eye(self.first.shape[1])
+        self.by_z[np.concatenate([states, np.arange(3 * size, layout.width)])] = block_diag(
+            basis, np.eye(len(self.covariance))
+        )
         self.by_next_shock = self._read(0.0, solved.impact[forward])
 
         self.hessian = _Derivatives(layout, self.values, 2)
@@ -80,9 +93,9 @@ class _Expansion:
 
     def third_order(self) -> tuple[Array, Array]:
         """`Rule.third` and `Rule.risk_slope`."""
-        states, forward, count = self.layout.states, self.layout.forward, self.count
+        forward, count = self.layout.forward, self.count
         third_derivatives = _Derivatives(self.layout, self.values, 3)
-        h, hh = self.next_states, self.second[states]
+        h, hh = self.next_states, self.of_states(self.second)
         # The forward variables' second derivatives, by next period's z and by this period's.
         bent = self.second[forward, :, :count] @ h
         by_zz = self._read(
@@ -96,7 +109,7 @@ class _Expansion:
         del mixed
         third = self._solve(known)
 
-        shock, state_risk = self.by_next_shock, self.risk[states]
+        shock, state_risk = self.by_next_shock, self.of_states(self.risk)
         by_risk = self._read(self.risk, self.risk[forward] + self.ahead @ state_risk + self.shock_curvature)
         known = self._expect(third_derivatives.apply(self.by_z, shock, shock))
         by_shock_and_z = self._read(0.0, bent[:, count:].transpose(0, 2, 1))
@@ -105,6 +118,10 @@ class _Expansion:
         expected = self._expect(third[forward, :count, count:, count:]) @ h
         known += self.leads @ (state_risk @ bent[:, :count] + expected)
         return third, self._solve(known)
+
+    def of_states(self, term: Array) -> Array:
+        """A term of the rule's states, from that of the variables."""
+        return along_axes([self.coordinates], term[self.layout.states])
 
     def _read(self, now: Array | float, ahead: Array) -> Array:
         """A derivative of v, by the Jacobian's columns, from those of y and of the forward y(+1)."""

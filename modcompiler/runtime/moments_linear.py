@@ -19,6 +19,7 @@ class _StateSpace:
     """x = a x(-1) + b e and y = c x(-1) + d e, with e white of variance one. Right where `valid`."""
 
     def __init__(self, rule: Rule, rows: Indices, through: Filter | None = None) -> None:
+        rule = rule.scaled()
         split = split_unit_roots(rule, through.removes if through else None)
         transition, impact = rule.transition @ split.rest, rule.impact @ rule.factor
         self.a, self.b = split.rest.T @ transition[rule.states], split.rest.T @ impact[rule.states]

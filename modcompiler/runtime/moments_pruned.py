@@ -48,7 +48,7 @@ class Pruned:
                 code="not-stationary",
             )
         self._system = _System(reduced.rule)
-        self._form = self._system.form(rows + reduced.offset)
+        self._form = self._system.form(rows)
 
     @cached_property
     def _cross(self) -> Blocks:

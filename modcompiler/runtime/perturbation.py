@@ -23,12 +23,13 @@ class Perturbation:
     setting: Setting
     first_order: FirstOrder
     loglinear: bool = False
-    higher_order: Rule | None = None
+    higher_order: tuple[Rule, Array] | None = None
+    """A rule of order 2 or 3, and the matrix that gives its states from those of the layout."""
 
     @cached_property
     def rule(self) -> Rule:
         if self.higher_order:
-            return self.higher_order
+            return self.higher_order[0]
         solved = self.first_order
         levels, states = solved.levels, solved.layout.states
         first = np.hstack([solved.transition, solved.impact])
@@ -60,7 +61,7 @@ class Perturbation:
         """The states' deviations from the steady state as histval gives them. What it omits is zero."""
         given, compiled = self.setting.history or {}, self.setting.compiled
         values = {}
-        for state, (name, period) in zip(self.rule.states, self.state_dates, strict=True):
+        for state, (name, period) in zip(self.first_order.layout.states, self.state_dates, strict=True):
             if name in compiled.labels:
                 value = given.get((name, period), 0.0)
                 if self._logged[state] and not value > 0:
@@ -73,20 +74,31 @@ class Perturbation:
         return self.deviations(values)
 
     def deviations(self, values: Mapping[tuple[str, int], float]) -> Array:
-        """The states' deviations, from values by name and period. What is absent is at its steady state."""
-        levels = self.rule.levels[self.rule.states]
+        """The rule's states, from values by name and period. What is absent is at its steady state."""
+        levels = self.rule.levels[self.first_order.layout.states]
         dated = zip(self.state_dates, levels, strict=True)
-        return np.array([values.get(date, level) - level for date, level in dated])
+        deviations = np.array([values.get(date, level) - level for date, level in dated])
+        return self.higher_order[1] @ deviations if self.higher_order else deviations
 
     def terms(self, rows: Indices) -> tuple[list[str], Array]:
         """The decision rule as Dynare prints it: the terms' labels, and coefficients (terms, rows)."""
         rule = self.rule
+        if self.higher_order:
+            coordinates = self.higher_order[1]
+            rule = rule.rebased(coordinates, np.asarray(np.linalg.inv(coordinates), dtype=float))
         factors = [f"{name}({period - 1})" for name, period in self.state_dates]
         factors += self.setting.compiled.shocks
         labels = ["Constant", *(["(correction)"] if rule.order > 1 else []), *factors]
+        units = np.append(rule.units[self.first_order.layout.states], np.ones(len(rule.covariance)))
+        sizes = [np.ones(1), units]
         for degree in range(2, rule.order + 1):
-            labels += [",".join(factors[i] for i in product) for product in monomials(len(factors), degree)]
+            products = monomials(len(factors), degree)
+            labels += [",".join(factors[i] for i in product) for product in products]
+            sizes.append(units[products].prod(axis=1))
         coefficients = rule.polynomial[rows].T
+        # A term that is only rounding, beside the variable's other terms, is shown as the zero that it is.
+        effects = abs(coefficients) * np.concatenate(sizes)[:, None]
+        coefficients[effects < 1e-14 * effects.max(axis=0)] = 0.0
         constant = rule.levels[rows] + coefficients[0]
         return labels, np.vstack([constant, coefficients if rule.order > 1 else coefficients[1:]])
 

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from modcompiler.runtime.compiled import Array, Indices
+from modcompiler.runtime.lyapunov import along_axes
+
+_UNIT_PERIODS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +57,35 @@ class Rule:
         return replace(self, second=None, risk=None, third=None, risk_slope=None)
 
     @cached_property
+    def units(self) -> Array:
+        """A power of two near each variable's natural size: its steady state, or its response to unit shocks.
+
+        A rotation mixes variables, and keeps the digits of each only if all are in such units.
+        """
+        response = self.impact * np.sqrt(np.maximum(self.covariance.diagonal(), 1.0))
+        sizes = abs(self.levels)
+        for _ in range(_UNIT_PERIODS):
+            sizes = np.maximum(sizes, abs(response).max(axis=1, initial=0.0))
+            response = self.transition @ response[self.states]
+        return np.exp2(np.round(np.log2(np.where(sizes > 1e-7, sizes, 1.0))))
+
+    def terms(self) -> list[Array]:
+        """`first`, `second`, `risk`, `third` and `risk_slope`, as far as the order has them."""
+        terms = (self.first, self.second, self.risk, self.third, self.risk_slope)
+        return [term for term in terms if term is not None]
+
+    def rebased(self, basis: Array, coordinates: Array) -> Rule:
+        """This rule with new states s = coordinates x in place of x = basis s. They become its last rows."""
+        inputs = block_diag(basis, np.eye(len(self.covariance))).T
+        terms = [along_axes([None] + [inputs] * (term.ndim - 1), term) for term in self.terms()]
+        return with_states(self, terms, [along_axes([coordinates], term[self.states]) for term in terms])
+
+    def scaled(self) -> Rule:
+        """This rule with its states in `units`."""
+        units = self.units[self.states]
+        return self.rebased(np.diag(units), np.diag(1 / units))
+
+    @cached_property
     def quadratic(self) -> Array:
         """The coefficient of each product in `monomials(len(z), 2)`, (variables, products)."""
         assert self.second is not None
@@ -76,6 +110,15 @@ class Rule:
         if self.order > 2:
             parts.append(self.cubic)
         return np.hstack(parts)
+
+
+def with_states(rule: Rule, terms: Sequence[Array], of_states: Sequence[Array]) -> Rule:
+    """A rule from the `Rule.terms` of the variables of `rule`, and those of new states that follow them."""
+    size, count = len(rule.levels), len(of_states[0])
+    first, *higher = map(np.concatenate, zip(terms, of_states, strict=True))
+    return Rule(
+        np.append(rule.levels, np.zeros(count)), size + np.arange(count), first, rule.covariance, *higher
+    )
 
 
 def monomials(count: int, degree: int) -> Indices:

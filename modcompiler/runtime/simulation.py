@@ -114,7 +114,7 @@ def _unpruned(rule: Rule, shocks: Array, state: Array, rows: Indices) -> tuple[A
     states = z[:, 1 : 1 + count]
     forcing = (rule.impact[rule.states] @ flat[1 + count :]).reshape(count, periods, draws)
     linear = recursion(rule.transition[rule.states], forcing, states[0])
-    scale = max(1.0, abs(linear).max(initial=0.0), abs(rule.levels[rule.states]).max(initial=0.0))
+    scale = max(1.0, abs(linear).max(initial=0.0))
     sound = (abs(states[1:]) < _EXPLODED * scale).all(axis=(1, 2)) & np.isfinite(path).all(axis=(0, 2))
     last = np.zeros(state.shape)
     last[0] = states[-1]

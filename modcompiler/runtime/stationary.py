@@ -7,16 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import block_diag, null_space, schur
+from scipy.linalg import lapack, null_space
 
+from modcompiler.errors import ModError
 from modcompiler.runtime.compiled import Array
 from modcompiler.runtime.lyapunov import along_axes
 from modcompiler.runtime.rule import Rule
 
 Mask = NDArray[np.bool_]
 
-UNIT_ROOT = 1 - 1e-6
-"""A root of larger modulus counts as a unit root, as in Dynare."""
+UNIT_ROOT = 1 - 0.999e-6
+"""A root of larger modulus counts as a unit root. Dynare's bound is 0.999999, but files give a process
+exactly that persistence, and rounding must not decide its side."""
 
 
 @dataclass(frozen=True)
@@ -34,23 +36,25 @@ class Split:
 
 def split_unit_roots(rule: Rule, harmless: Callable[[float], bool] | None = None) -> Split:
     """Set the unit roots aside, but for those whose frequency is `harmless` because a filter removes it."""
-
-    def is_trend(real: float, imaginary: float) -> bool:
-        root = complex(real, imaginary)
-        return abs(root) > UNIT_ROOT and not (harmless and harmless(abs(float(np.angle(root)))))
-
     own = rule.transition[rule.states]
-    _, basis, count = schur(own, sort=is_trend) if len(own) else (own, own, 0)
-    if not count:
-        # The states themselves, whose scales a rotation would mix.
-        basis = np.eye(len(own))
+    basis, count = np.eye(len(own)), 0
+    if len(own):
+        triangle, _, real, imaginary, vectors, *_ = lapack.dgees(lambda *_: 0, own)
+        roots = zip(np.hypot(real, imaginary), abs(np.arctan2(imaginary, real)), strict=True)
+        chosen = [size > UNIT_ROOT and not (harmless and harmless(angle)) for size, angle in roots]
+        if any(chosen):
+            _, basis, _, _, count, *_, failed = lapack.dtrsen(chosen, triangle, vectors, job="N")
+            if failed:
+                raise ModError(
+                    "the unit roots are too close to other roots to be set apart", code="not-stationary"
+                )
     trends = basis[:, :count]
     return Split(trends, basis[:, count:], negligible(rule.transition @ trends, rule.transition))
 
 
 @dataclass(frozen=True)
 class Reduced:
-    """A rule whose states have no unit root. Its last rows are the original rule's variables."""
+    """A rule whose states have no unit root. Its first rows are the original rule's variables."""
 
     rule: Rule
     basis: Array
@@ -60,18 +64,14 @@ class Reduced:
     lost: Mask
     """Which of them it fails to describe although they are stationary at first order."""
 
-    @property
-    def offset(self) -> int:
-        return len(self.rule.levels) - len(self.valid)
-
 
 def reduce_to_stationary(rule: Rule) -> Reduced:
     """Drop the unit roots, and every direction of the states that they move through terms of any order."""
     split = split_unit_roots(rule)
     if not split.trends.size:
-        return Reduced(rule, split.rest, split.stationary, ~split.stationary)
+        return Reduced(rule, split.rest, split.stationary, np.zeros_like(split.stationary))
     count = len(rule.states)
-    terms = [term for term in (rule.first, rule.second, rule.third, rule.risk_slope) if term is not None]
+    terms = [term for term in rule.terms() if term.ndim > 1]
 
     def effect(term: Array, directions: Array) -> Array:
         return along_axes([None, directions.T], term[:, :count]).reshape(len(term), -1)
@@ -93,19 +93,7 @@ def reduce_to_stationary(rule: Rule) -> Reduced:
     valid = np.all([negligible(effect(term, moved), term) for term in terms], axis=0)
 
     rest = null_space(moved.T)
-    inputs = block_diag(rest, np.eye(len(rule.covariance))).T
-
-    def reduced(term: Array) -> Array:
-        term = along_axes([None] + [inputs] * (term.ndim - 1), term)
-        return np.concatenate([along_axes([rest.T], term[rule.states]), term])
-
-    higher = [
-        reduced(term) for term in (rule.second, rule.risk, rule.third, rule.risk_slope) if term is not None
-    ]
-    smaller = Rule(
-        reduced(rule.levels), np.arange(rest.shape[1]), reduced(rule.first), rule.covariance, *higher
-    )
-    return Reduced(smaller, rest, valid, split.stationary & ~valid)
+    return Reduced(rule.rebased(rest, rest.T), rest, valid, split.stationary & ~valid)
 
 
 def negligible(part: Array, whole: Array) -> Mask:

@@ -19,8 +19,10 @@ class Sylvester:
     triangular, and each distinct column costs one triangular solve of the size of `left`.
     """
 
-    def __init__(self, left: Array, right: Array) -> None:
-        self._left, self._right = left, right
+    def __init__(self, left: Array, right: Array, units: Array) -> None:
+        """`units` are the natural sizes of the rows of X."""
+        left = left * units / units[:, None]
+        self._left, self._right, self._units = left, right, units
         if left.size and right.size:
             self._left_triangle, self._left_basis = schur(left, output="complex")
             self._right_triangle, self._right_basis = schur(right, output="complex")
@@ -30,9 +32,13 @@ class Sylvester:
     def solve(self, forcing: Array) -> Array:
         if not forcing.any():
             return np.zeros(forcing.shape)
+        units = self._units.reshape(-1, *[1] * (forcing.ndim - 1))
+        return units * self._refined(forcing / units)
+
+    def _refined(self, forcing: Array) -> Array:
         matrices = [self._left] + [self._right.T] * (forcing.ndim - 1)
         solution, residual = np.zeros(forcing.shape), forcing
-        # Rotations mix variables of different scales; a second round gives the small ones their digits back.
+        # Rotations mix large rows with small ones; a second round gives the small ones their digits back.
         for _ in range(3):
             solution += self._solve_once(residual)
             residual = forcing - solution - along_axes(matrices, solution)

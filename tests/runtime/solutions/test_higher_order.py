@@ -1,5 +1,6 @@
 """Orders 2 and 3 against exact solutions and the errors of the model's own equations."""
 
+import re
 from math import factorial
 
 import numpy as np
@@ -235,3 +236,27 @@ def test_an_infinite_second_derivative_names_its_equation(model_from):
     with pytest.raises(ModError, match="order 2 of equation .* by x, x is not finite") as caught:
         model.solve(order=2)
     assert caught.value.position.line == 4
+
+
+@pytest.mark.parametrize("unit", [1e-5, 1e6, 1e12])
+def test_results_do_not_depend_on_units(model_from, unit):
+    def results(unit):
+        equations, rest = (VOLATILE % ("p", "p = p(-1) + k - steady_state(k);", "p = 0;")).split("end;", 1)
+        declarations, equations = equations.split("model;")
+        equations = re.sub(r"\b[kcp]\b(\([-+]1\))?", rf"(\g<0>/{unit})", equations)
+        rest = rest.replace("p = 0;", f"p = 0; k = k*{unit}; c = c*{unit};")
+        solution = model_from(f"{declarations} model; {equations} end; {rest}").solve(order=3)
+        return np.vstack([solution.simulate(20, seed=0), solution.moments().std]) / [unit, unit, 1, 1, unit]
+
+    assert_allclose(results(unit), results(1), rtol=1e-8)
+
+
+def test_states_that_almost_cancel(model_from):
+    """x and y move together, and only their small difference matters for the next period."""
+    text = """var x y p %s; varexo e;
+    model; %s p = 0.9*p(+1) + exp(x) - 1; end; shocks; var e = 0.01; end;"""
+    direct = "x = 0.5*x(-1) + 3000*(y(-1) - x(-1)) + x(-1)^2 + e; y = x + 0.0001*x(-1)^2;"
+    by_gap = "x = 0.5*x(-1) + 0.3*gap(-1) + x(-1)^2 + e; gap = x(-1)^2; y = x + 0.0001*gap;"
+    ours, expected = (model_from(text % form).solve(order=3) for form in [("", direct), ("gap", by_gap)])
+    assert_allclose(ours.simulate(20, seed=0)["p"], expected.simulate(20, seed=0)["p"], rtol=1e-6)
+    assert ours.moments().std["p"] == pytest.approx(expected.moments().std["p"], rel=1e-6)

@@ -247,3 +247,15 @@ def test_bad_arguments(model_from, method, options, message):
 def test_bad_arguments_of_solve(model_from, options):
     with pytest.raises(ModError, match=f"{next(iter(options))} must be"):
         model_from(NEW_KEYNESIAN).solve(**options)
+
+
+def test_a_persistence_of_six_nines_is_stationary(model_from):
+    text = """var x y; varexo e; model; x = 0.999999*x(-1) + e; y = 0.3*y(-1) + x(-1); end;
+    shocks; var e = 1; end;"""
+    assert model_from(text).solve().moments().variance["x"] == pytest.approx(1 / (1 - 0.999999**2))
+
+
+def test_a_unit_root_in_large_units_is_seen(model_from):
+    text = """var big ratio; varexo e; model; big = big(-1) + 1e12*e; ratio = big(-1)/1e12 + e; end;
+    shocks; var e = 1; end;"""
+    assert model_from(text).solve().moments().std.isna().all()

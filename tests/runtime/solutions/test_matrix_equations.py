@@ -53,12 +53,14 @@ def test_sylvester(degree, singular):
     forcing = generator.standard_normal((3, *[5] * degree))
     forcing = sum(forcing.transpose(0, *axes) for axes in permutations(range(1, degree + 1)))
     expected = by_kronecker([-left] + [right.T] * degree, forcing)
-    assert_allclose(Sylvester(left, right).solve(forcing).ravel(), expected, rtol=1e-9, atol=1e-11)
+    assert_allclose(
+        Sylvester(left, right, np.array([1, 4, 0.5])).solve(forcing).ravel(), expected, rtol=1e-9, atol=1e-11
+    )
 
 
 def test_sylvester_reports_a_singular_equation():
     with pytest.raises(ModError, match="not determined"):
-        Sylvester(np.array([[-4.0]]), np.array([[0.5]])).solve(np.ones((1, 1, 1)))
+        Sylvester(np.array([[-4.0]]), np.array([[0.5]]), np.ones(1)).solve(np.ones((1, 1, 1)))
 
 
 @pytest.mark.parametrize(("periods", "draws"), [(1, 1), (65, 1), (1003, 3), (70, 64)])
