@@ -28,9 +28,7 @@ def main() -> int:
     parser.add_argument("--only", default="", metavar="TEXT", help="only the rows whose name has this text")
     arguments = parser.parse_args()
     if not shutil.which("octave-cli"):
-        parser.error(
-            "Dynare is needed: install Debian's dynare, octave-statistics, octave-io and libopenblas0-pthread"
-        )
+        parser.error("Dynare is needed: see docs/performance.md")
     warnings.simplefilter("ignore", ModWarning)
 
     print("| work | Dynare | modcompiler | times faster | goal |\n| --- | --- | --- | --- | --- |")

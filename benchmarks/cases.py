@@ -145,13 +145,13 @@ def batch(workers: int | None, folder: Path) -> Turn:
 
 
 def _posterior_turn(path: Path, posterior: Any, with_prior: bool) -> Turn:
-    code = f"""bounds = prior_bounds(bayestopt_, options_.prior_trunc);
+    code = f"""b = bayestopt_; bounds = prior_bounds(b, options_.prior_trunc);
         centre = get_all_parameters(estim_params_, M_); out.names = bayestopt_.name;
         for i = 1:{100 if with_prior else 20}
             x = centre*(1 - i*1e-6); out.points(i, :) = x;
             start = tic; out.value = -{_LIKELIHOOD.format("x")}; out.seconds(i) = toc(start);
         end
-        out.prior = priordens(x, bayestopt_.pshape, bayestopt_.p6, bayestopt_.p7, bayestopt_.p3, bayestopt_.p4);"""
+        out.prior = priordens(x, b.pshape, b.p6, b.p7, b.p3, b.p4);"""
 
     def turn() -> tuple[float, float]:
         out = dynare(path, code)
@@ -198,7 +198,7 @@ def whole_run(name: str, fresh: bool, folder: Path) -> Turn:
     names = f"M_.endo_names(1:{len(model.variables)})"
     out = dynare(
         path,
-        f"options_.noprint = 1; [~, oo_] = stoch_simul(M_, options_, oo_, {names}); out.variance = diag(oo_.var);",
+        f"[~, oo_] = stoch_simul(M_, options_, oo_, {names}); out.variance = diag(oo_.var);",
     )
     agree(model.solve().moments().std ** 2, out["variance"])
     return _processes(path, fresh)

@@ -65,7 +65,8 @@ def compile_file(path: str | os.PathLike[str], defines: Mapping[str, Any] | None
     if scope.trends:
         check_balanced_growth(build_equations(models, scope, findings, True), statements, scope, findings)
     commands = [s for s in statements if isinstance(s, tree.Command) and s.name == "model_options"]
-    linear = any(option.name == "linear" for owner in (*models, *commands) for option in owner.options)
+    options = [*(model.options for model in models), *(command.options for command in commands)]
+    linear = any(option.name == "linear" for group in options for option in group)
     moving = {name for name, kind in scope.kinds.items() if kind != "parameter"}
     moving |= {residual.defines for residual in equations.residuals if residual.defines}
     blocks = _blocks(equations.residuals, moving, 1 if linear else script.order, linear, findings)

@@ -19,8 +19,8 @@ _OWN = ("erf", "erfc", "normcdf", "normpdf", "norminv", "logncdf", "gammaln")
 PYTHON_NAME = {**{name: f"np.{numpy}" for name, numpy in _NUMPY.items()}, **{name: name for name in _OWN}}
 """The code that calls each function."""
 
-ARITY = {name: (1,) for name in PYTHON_NAME} | {"min": (2,), "max": (2,)}
-ARITY |= {name: (1, 3) for name in ("normcdf", "normpdf", "norminv", "logncdf")}
+ARITY: dict[str, tuple[int, ...]] = dict.fromkeys(PYTHON_NAME, (1,)) | {"min": (2,), "max": (2,)}
+ARITY |= dict.fromkeys(("normcdf", "normpdf", "norminv", "logncdf"), (1, 3))
 """How many arguments each function may take."""
 
 OPERATORS = ("steady_state", "expectation", "diff", "adl")

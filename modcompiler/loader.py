@@ -44,28 +44,14 @@ def load_compiled(path: str | os.PathLike[str], defines: Mapping[str, Any] | Non
 def compiled_from_source(source: str, name: str, file: str | None = None) -> Compiled:
     """The model of a generated module's text, which is vetted before it runs."""
     key = entry_key("module", hashlib.sha256(source.encode()).hexdigest())
-    code = read_entry(key)
-    if code is None:
-        from modcompiler.vetting import vetted_code
-
-        code = vetted_code(source, file or name)
-        write_entry(key, code)
-    try:
+    if code := read_entry(key):
         return Compiled(source, name, None, extend, code)
-    except (
-        ArithmeticError,
-        AttributeError,
-        LookupError,
-        NameError,
-        RecursionError,
-        TypeError,
-        ValueError,
-    ) as error:
-        raise ModError(
-            f"{file or name} is damaged or was edited by hand ({type(error).__name__}: {error})",
-            hint="compile the .mod file again with `modcompiler compile`",
-            code="bad-module",
-        ) from error
+    from modcompiler.vetting import require_runnable, vetted_code
+
+    code = vetted_code(source, file or name)
+    require_runnable(source, code, file or name)
+    write_entry(key, code)
+    return Compiled(source, name, None, extend, code)
 
 
 def extend(compiled: Compiled, order: int) -> Compiled:
@@ -77,8 +63,8 @@ def extend(compiled: Compiled, order: int) -> Compiled:
             from modcompiler.compiler import source_at_order
         except ImportError as error:
             raise ModError(
-                f"{compiled.name} holds derivatives up to order {compiled.order}; order {order} needs the compiler "
-                f"({error})",
+                f"{compiled.name} holds derivatives up to order {compiled.order}; "
+                f"order {order} needs the compiler ({error})",
                 hint=f"ask for order={order} in the .mod file and compile it again",
                 code="order-not-compiled",
             ) from error

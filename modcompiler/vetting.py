@@ -1,7 +1,7 @@
 """Checks that a Python file has the shape of a generated module before any of it runs.
 
-A generated module is arithmetic and literals. One from a pull request can then be compared or solved without
-handing it the machine: with no attributes but NumPy's functions, no builtins and no loops, it can only compute.
+A module from a pull request can then be compared or solved without handing it the machine: with no
+attributes but NumPy's functions, no builtins and no loops, it can only compute.
 """
 
 from __future__ import annotations
@@ -10,9 +10,12 @@ import ast
 import re
 from types import CodeType
 
+import numpy as np
+
 from modcompiler.errors import ModError, Position
 from modcompiler.functions import PYTHON_NAME
-from modcompiler.runtime.compiled import FORMAT
+from modcompiler.runtime.compiled import FORMAT, Compiled, Formula
+from modcompiler.steps import walk_steps
 
 _ATTRIBUTES = {
     *PYTHON_NAME.values(),
@@ -21,10 +24,10 @@ _ATTRIBUTES = {
 }
 _SPECIAL = {"ndtr", "ndtri", "erf", "erfc", "gammaln"}
 _PLAIN = {
-    ast.Module, ast.Expr, ast.FunctionDef, ast.Lambda, ast.arguments, ast.arg, ast.Return, ast.Assign, ast.Call,
-    ast.keyword, ast.alias, ast.Constant, ast.Tuple, ast.List, ast.Dict, ast.Load, ast.Store, ast.BinOp,
-    ast.UnaryOp, ast.Compare, ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.USub, ast.Lt, ast.LtE, ast.Gt,
-    ast.GtE, ast.Eq, ast.NotEq,
+    ast.Module, ast.Expr, ast.FunctionDef, ast.Lambda, ast.arguments, ast.arg, ast.Return, ast.Assign,
+    ast.Call, ast.keyword, ast.alias, ast.Constant, ast.Tuple, ast.List, ast.Dict, ast.Load, ast.Store,
+    ast.BinOp, ast.UnaryOp, ast.Compare, ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.USub, ast.Lt,
+    ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq,
 }  # fmt: skip
 _HINT = "compile the .mod file again with `modcompiler compile`"
 
@@ -54,6 +57,33 @@ def vetted_code(source: str, file: str) -> CodeType:
         hint=_HINT,
         code="bad-module",
     )
+
+
+def require_runnable(source: str, code: CodeType, file: str) -> None:
+    """Call each of the module's functions once, so that a bad edit or merge fails here and not in a solver."""
+    try:
+        compiled = Compiled(source, code=code)
+        nothing = np.float64("nan")
+        with np.errstate(all="ignore"):
+            values = compiled.values([nothing] * (len(compiled.names) - len(compiled.constants)), (), ())
+            for equation in compiled.all_equations:
+                float(equation.functions[0](*equation.pick(values)))
+                for order in range(1, len(equation.functions)):
+                    equation.keys(order)
+            for name in compiled.closed_form_sets:
+                compiled.slots[name]
+            for step in walk_steps(compiled.script):
+                for item in (*step.arguments, *step.options.values()):
+                    if isinstance(item, Formula):
+                        item(dict.fromkeys(item.names, nothing))
+        if not len(compiled.endogenous) == len(compiled.equations) == len(compiled.static_equations) > 0:
+            raise ValueError("its equations and its variables differ in number")
+    except Exception as error:
+        raise ModError(
+            f"{file} is damaged or was edited by hand ({type(error).__name__}: {error})",
+            hint=_HINT,
+            code="bad-module",
+        ) from error
 
 
 def _is_allowed(node: ast.AST) -> bool:

@@ -15,7 +15,8 @@ from modcompiler import ModError, ModWarning, compiler
 from modcompiler.files import write_atomically
 
 FORMATS = Path(__file__).parent / "formats"
-MODEL = "var x; varexo e; parameters a; a = {}; model; x = a + 0.5*x(-1) + exp(e) - 1; end; shocks; var e = 1; end;"
+MODEL = """var x; varexo e; parameters a; a = {};
+    model; x = a + 0.5*x(-1) + exp(e) - 1; end; shocks; var e = 1; end;"""
 
 
 @pytest.fixture
@@ -129,6 +130,15 @@ def test_code_that_the_compiler_would_not_write_is_refused(edited_module, tmp_pa
         modcompiler.load(path)
     assert caught.value.code == "bad-module"
     assert not mark.exists()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("0.5 * x_lag", "b * x_lag"), ('("x", -1)', '("x", -2)'), ('"x": {},', '"x": {}, "y": {},')],
+)
+def test_a_bad_merge_is_refused(edited_module, old, new):
+    with pytest.raises(ModError, match="damaged"):
+        modcompiler.load(edited_module(old, new))
 
 
 def test_a_newer_format_is_refused(edited_module):

@@ -14,6 +14,7 @@ from modcompiler.report.results import Plot, Result, Table
 
 _MOST_PRINTED_ROWS = 200
 _MOST_STEPS = 1_000_000
+_RESULTS = "steady_state (default), determinacy, irf, moments, mean, std, autocorrelation, variance_share"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         (
             "--results",
             ["steady_state"],
-            "determinacy, steady_state (default), irf, moments, mean, std, autocorrelation, variance_share",
+            _RESULTS,
         ),
         ("--variables", None, "default: all"),
         ("--shocks", None, "default: all"),

@@ -45,5 +45,5 @@ def linearize_all(settings: Sequence[Setting]) -> list[tuple[SteadyState, Array]
         (SteadyState(compiled, point[:size], point[size:first_parameter], point[first_parameter:]), row)
         if ok
         else None
-        for ok, point, row in zip(exact, flat.T.copy(), entries.T.copy(), strict=True)
+        for ok, point, row in zip(np.ravel(exact), flat.T.copy(), entries.T.copy(), strict=True)
     ]

@@ -19,9 +19,9 @@ from modcompiler.steps import Step
 
 FORMAT = 1
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 Indices = NDArray[np.intp]
-Values = Sequence[Any]
+Values = Sequence[Any] | Array
 """One value for each slot of a model: NumPy scalars, or arrays that broadcast. Never Python floats, whose
 powers turn complex and whose divisions raise."""
 

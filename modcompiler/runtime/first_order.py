@@ -82,13 +82,13 @@ def solve_entries(
             code = "indeterminacy" if explosive < len(layout.forward) else "no-stable-solution"
             raise _failure(code, layout, found, explosive)
         try:
-            # One stage's surplus of explosive roots can settle another's lack, as under active fiscal policy.
+            # One stage's surplus of explosive roots can meet another's lack, as under active fiscal policy.
             solved = _by_qz(layout, entries, criterium, whole=True)
         except Unsolved:
             raise _failure("rank-condition", layout, found, explosive) from None
     if method != "qz":
         raise ModError(
-            "the iteration on the quadratic matrix equation did not converge, though a unique solution exists",
+            "the iteration on the quadratic matrix equation did not converge, though a solution exists",
             hint='use method="qz"',
             code="no-convergence",
         )
@@ -96,7 +96,7 @@ def solve_entries(
 
 
 def roots(layout: Layout, entries: Array) -> Array:
-    """The generalized eigenvalues by modulus: one for each state and one for each forward-looking variable."""
+    """The generalized eigenvalues by modulus: one for each state and each forward-looking variable."""
     _require_finite(layout, entries)
     plan, pencils = layout.compiled.derived(_prepare, layout, False)
     with np.errstate(all="ignore"):
@@ -138,7 +138,7 @@ def _require_finite(layout: Layout, entries: Array) -> None:
         argument = equation.arguments[layout.columns[row].index(column)]
         by = f"{argument.name}({argument.lag:+})" if argument.lag else argument.name
         raise ModError(
-            f"the derivative of the equation {equation.label} by {by} is {entries[entry]} at the steady state",
+            f"the derivative of equation {equation.label} by {by} is {entries[entry]} at the steady state",
             equation.position,
             hint="look for a root, a power or a logarithm of something that is zero there",
             code="derivative-not-finite",
@@ -151,7 +151,7 @@ def _failure(code: str, layout: Layout, found: Array, explosive: int) -> NoUniqu
         "indeterminacy": f"the model has many stable solutions: {counts}",
         "no-stable-solution": f"the model has no stable solution: {counts}",
         "rank-condition": f"the rank condition fails, though there are {counts}",
-        "singular-system": "the linearized equations are not independent, so they do not determine every variable",
+        "singular-system": "the linearized equations are not independent of each other",
     }[code]
     error = NoUniqueSolution(message, code=code)
     error.roots, error.explosive, error.forward = found, explosive, len(layout.forward)

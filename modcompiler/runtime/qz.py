@@ -1,7 +1,7 @@
 """The stable solution of one stage's own equations, by the ordered QZ decomposition (Klein, 2000).
 
-Write the stage as A y(-1) + B y + C y(+1) = 0, and factor A = A1 A2 and C = C1 C2 through the fewest rows and
-columns that hold their entries. With k = A2 y and f = C2 y, eliminating y leaves a pencil in (k(-1), f) alone.
+Write the stage as A y(-1) + B y + C y(+1) = 0, and factor A = A1 A2 and C = C1 C2 through the fewest rows
+and columns that hold their entries. With k = A2 y and f = C2 y, eliminating y leaves a pencil in (k(-1), f).
 It has no static variable, and none of the zero or infinite roots that the pattern of A and C implies.
 """
 
@@ -60,7 +60,7 @@ class Pencil:
         used: int,
         defined: int,
     ) -> None:
-        """Enter A or C: its left factor at column `used`; at `row`, right factor times y = column `defined`."""
+        """Enter A or C: its left factor at column `used`, and `right factor y = column defined` at `row`."""
         rows, columns = cover
         count = len(rows) + len(columns)
         by_row, by_column = np.arange(len(rows)), np.arange(len(rows), count)

@@ -52,7 +52,7 @@ def _with_leads(
     if known == shocks:
         return _solve(effective, forcing)
 
-    # The earlier states move on, so f has a part W in them, with W + (C2 M) W S = C2 G for their transition S.
+    # f has a part W in the earlier states, with W + (C2 M) W S = C2 G for their transition S.
     both = _solve(effective, np.concatenate([forcing, leading], axis=1))
     solved, feedback = both[:, : forcing.shape[1]], both[:, forcing.shape[1] :]
     part = _sylvester(awaited @ feedback, moved[:, shocks:], awaited @ solved[:, shocks:known])

@@ -1,8 +1,8 @@
 """One equation as SymEngine expressions, and their gradients.
 
 Each call and each power is a symbol of its own (an atom) with known partial derivatives, and SymEngine
-differentiates the sums, products and quotients between atoms. Left whole, it could not differentiate max or
-abs, would divide by the base in the derivative of (a*x)^p, and would do exact arithmetic on numbers of any size.
+differentiates the sums, products and quotients between atoms. Given the whole, it could not differentiate
+max or abs, would divide by x in the derivative of (a*x)^p, and would compute with integers of any size.
 """
 
 from __future__ import annotations

@@ -37,7 +37,7 @@ def check_balanced_growth(
         for trend in scope.trends:
             if Reading(trend) in residual.reads and not _scales(residual, trend, known, scope):
                 findings.error(
-                    f"this equation does not hold on a balanced growth path: its terms do not grow alike with {trend}",
+                    f"this equation has no balanced growth path: its terms do not grow alike with {trend}",
                     residual.position,
                     hint="check the deflators of its variables, and the equation's constants",
                     code="unbalanced-growth",

@@ -105,7 +105,7 @@ class Rewriter:
             raise ModError(
                 "this grows too large once diff(), deflators and # definitions are written out",
                 node.position,
-                hint="check for a deflator that refers to itself, or give an inner part a variable of its own",
+                hint="look for a deflator that refers to itself, or give an inner part a variable of its own",
                 code="limit",
             )
         match node:

@@ -59,7 +59,8 @@ LEVELS = "trend_var(growth_factor=g) A; var(deflator=A) k y;"
          "y = (k(-1)/g)^alpha; k = 0.9*k(-1)/g + s*y(+1)*g(+1);"),
         (LEVELS + "predetermined_variables k;", "y = k^alpha*A^(1 - alpha); k(+1) = 0.9*k + s*y;",
          "y = (k(-1)/g)^alpha; k = 0.9*k(-1)/g + s*y;"),
-        ("log_trend_var(log_growth_factor=g) A; var(log_deflator=A) k y;", "y = alpha*k(-2) + (1 - alpha)*A; k = y + s;",
+        ("log_trend_var(log_growth_factor=g) A; var(log_deflator=A) k y;",
+         "y = alpha*k(-2) + (1 - alpha)*A; k = y + s;",
          "y = alpha*(k(-2) - g - g(-1)); k = y + s;"),
     ],
 )  # fmt: skip
