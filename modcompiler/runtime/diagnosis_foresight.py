@@ -88,8 +88,8 @@ def _undetermined(setting: Setting, stack: Stack, outcome: Outcome, first: int) 
         return ModError(
             f"{start}: no equation determines '{name}' in period {first + period}",
             compiled.places.declarations.get(name),
-            hint=f"check the timing of {name}: some equation must have it without a lead or lag",
-            code="foresight-singular",
+            hint=f"check the timing of {name}, and whether a zero or a bound takes it out of its equation",
+            code="foresight-undetermined",
         )
     middle = stack.periods(outcome.path) // 2 * size
     rows = matrix.tocsr()[middle : middle + size]

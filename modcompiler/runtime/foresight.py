@@ -294,8 +294,9 @@ def _follow_news(setting: Setting, stack: Stack, path: Array, news: list[News]) 
             from modcompiler.runtime.diagnosis_foresight import explain_path
 
             error = explain_path(setting, stack, outcome, ahead, learnt)
-            # Where a constraint binds or a term is switched off, a sound model may leave a variable free.
-            if not (outcome.solved and (stack.bounds or any(map(has_branches, compiled.equations)))):
+            # Exactly on a kink the Jacobian belongs to one side, and can be singular in a sound model.
+            kinked = stack.bounds or any(map(has_branches, compiled.equations))
+            if not (kinked and error.code == "foresight-singular"):
                 raise error
             message = f"{error.message}\nThe path given solves the equations, and others may too."
             warn(message, error.position, code=error.code)

@@ -217,28 +217,38 @@ def levenberg_marquardt(system: System, now: Iterate, iterations: int = 100) -> 
 
 
 def polish(system: System, now: Iterate) -> Iterate | None:
-    """A solution refined to full precision; None if it runs away, as x does in 1/x = 0."""
-    strides = 0
-    for _ in range(40):
+    """A solution refined to full precision; None if it runs away, as x does in 1/x = 0 or exp(x) = 0."""
+    strides, last = 0, 0.0
+    for _ in range(100):
         if not now.finite or (np.abs(now.residuals) <= 2e-16 * now.terms).all():
             break
-        before = norm(now.residuals * now.weights)
-        # Beside a unit root the Jacobian is nearly singular, and a full step would wander along the root.
-        for singular, gain in ((1e-5, 0.01), (1e-10, 0.5)):
-            step = generalized_inverse(now.jacobian, singular)(now.residuals)
-            trial = system.residuals(now.point - step)
-            if norm(trial * now.weights) < gain * before:
-                break
-        else:
-            if not norm(trial * now.weights) < 0.9 * before or before < 1e-14:
-                break
-        strides += bool((np.abs(step) > 0.1 * np.maximum(np.abs(now.point), 1)).any())
-        better = system.at(now.point - step, trial)
-        if strides > 5:
-            return None
-        if not better.solved:
+        step, trial = _refinement(system, now)
+        if trial is None or not (better := system.at(now.point - step, trial)).solved:
             break
-        now = better
+        now, length = better, np.abs(step).max()
+        strides, last = strides + 1 if length > max(0.1, 0.99 * last) else 0, length
         if (np.abs(step) <= 1e-13 * np.maximum(np.abs(now.point), 1e-3)).all():
             break
-    return now
+    return None if strides >= 5 else _without_dust(system, now)
+
+
+def _refinement(system: System, now: Iterate) -> tuple[Array, Array | None]:
+    """A Newton step with the residuals after it, or None for those if it gains nothing."""
+    before = norm(now.residuals * now.weights)
+    # Beside a unit root the Jacobian is nearly singular, and a full step would wander along the root.
+    for singular, gain in ((1e-5, 0.01), (1e-10, 0.9)):
+        step = generalized_inverse(now.jacobian, singular)(now.residuals)
+        trial = system.residuals(now.point - step)
+        if norm(trial * now.weights) < gain * before:
+            return step, trial
+    return step, None
+
+
+def _without_dust(system: System, now: Iterate) -> Iterate:
+    """With zero for what is only rounding error, lest a later block take its logarithm for a result."""
+    dust = (np.abs(now.point) < 1e-13) & (now.point != 0)
+    if not dust.any():
+        return now
+    clean = system.at(np.where(dust, 0.0, now.point))
+    allowed = np.maximum(np.abs(now.residuals), ROUNDING * clean.terms)
+    return clean if (np.abs(clean.residuals) <= allowed).all() else now

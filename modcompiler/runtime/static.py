@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -35,7 +36,7 @@ class StaticModel:
         self._definitions = [
             (compiled.slots[equation.defines], equation) for equation in self.equations if equation.defines
         ]
-        self._cancelled: dict[int, set[int]] = {}
+        self._cancelled: dict[int, dict[int, Any]] = {}
 
     def residuals(self, values: Values) -> Array:
         """The residual of every equation."""
@@ -49,14 +50,13 @@ class StaticModel:
         return residuals
 
     def arguments(self, row: int, values: Values) -> Sequence[Any]:
-        """An equation's arguments, with 1 for a zero that drops out of it in a steady state."""
-        cancelled = self.cancelled(row)
-        if not cancelled:
-            return self.equations[row].pick(values)
-        return [
-            np.float64(1) if slot in cancelled and values[slot] == 0 else values[slot]
-            for _, slot, _, _ in self.equations[row].arguments
-        ]
+        """An equation's arguments. If it is not finite at them, the variables that drop out of it in a
+        steady state are put where it is."""
+        equation, cancelled = self.equations[row], self.cancelled(row)
+        given = equation.pick(values)
+        if not cancelled or np.isfinite(equation.functions[0](*given)):
+            return given
+        return [cancelled.get(argument.slot, values[argument.slot]) for argument in equation.arguments]
 
     def define_auxiliaries(self, values: list[Any]) -> None:
         """Give each auxiliary variable the value of its definition."""
@@ -91,26 +91,31 @@ class StaticModel:
             )
         return values
 
-    def cancelled(self, row: int) -> set[int]:
-        """The variables whose dates cancel in this equation whatever the values, such as p in p/p(-1)."""
+    def cancelled(self, row: int) -> dict[int, Any]:
+        """The variables whose dates cancel in this equation whatever the values, such as p in p/p(-1).
+
+        Each slot comes with a value at which the equation could be evaluated.
+        """
         if row not in self._cancelled:
             equation, slots = self.equations[row], self.entry_slots[row]
-            repeated = {slot for slot in slots if slot < self.size and slots.count(slot) > 1}
-            cancelled = self._cancelled[row] = set()
+            repeated = [slot for slot, count in Counter(slots).items() if slot < self.size and count > 1]
+            cancelled = self._cancelled[row] = {}
             if repeated and not has_branches(equation):
-                entries = list(equation.functions[1](*equation.pick(self._samples)).values())
+                arguments = equation.pick(self._samples)
+                entries = list(equation.functions[1](*arguments).values())
+                usable = int(np.isfinite(equation.functions[0](*arguments)).argmax())
                 for slot in repeated:
                     own = [entry for entry, other in zip(entries, slots, strict=True) if other == slot]
-                    share = np.atleast_1d(abs(sum(own)) / sum(map(abs, own)))
+                    share = np.divide(abs(sum(own)), sum(map(abs, own)))
                     if (share <= _CANCELLED).any() and not (share > _CANCELLED).any():
-                        cancelled.add(slot)
+                        cancelled[slot] = self._samples[slot][usable]
         return self._cancelled[row]
 
     @cached_property
     def blocks(self) -> list[Block]:
         """The smallest sets of equations that can be solved one after another."""
         incidence = [
-            sorted({slot for slot in slots if slot < self.size} - self.cancelled(row))
+            sorted({slot for slot in slots if slot < self.size} - self.cancelled(row).keys())
             for row, slots in enumerate(self.entry_slots)
         ]
         over, square, under = decompose(incidence, self.size)

@@ -87,6 +87,18 @@ def test_a_ratio_of_dates_is_one_at_zero(model_from):
     np.testing.assert_array_equal(static_residuals(model._setting), [-1, -1])
 
 
+@pytest.mark.parametrize(("change", "level"), [("log(p) - log(p(-1))", -2), ("log(1 - p) - log(1 - p(-1))", 0)])
+def test_a_difference_of_logs_cancels_at_any_level(model_from, change, level):
+    assert_steady(model_from(f"var p g; model; g = {change}; p = {level}; end;"), [level, 0])
+
+
+def test_a_tiny_level_has_a_log_but_rounding_error_has_none(model_from):
+    text = "var b c lb; model; {}; exp(lb) = b; end; initval; b = 0.3; c = 0.9; end;"
+    assert_steady(model_from(text.format("b = 1e-20; c = 1")), [1e-20, 1, np.log(1e-20)])
+    with pytest.raises(ModError, match="no steady state was found for lb"):
+        model_from(text.format("exp(b) = c^3/0.343; c + b = 0.7")).steady_state()
+
+
 def test_static_tags_timing_operators_and_exogenous_values(model_from):
     text = """var a b c; varexo e;
     model; [static] a = 3; [dynamic] a = a(-1); b = expectation(-1)(a(+2)^2) + e(-1); c = steady_state(b)*c/20 + 1;
