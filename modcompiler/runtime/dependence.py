@@ -25,7 +25,8 @@ def assigned_from(compiled: Compiled) -> dict[str, frozenset[str]]:
     for step in walk_steps(compiled.script):
         if step.kind == "estimation":
             break
-        if step.kind in ("parameter", "helper"):
+        # A row of estimated_params is of kind "parameter" too, but has no formula.
+        if step.kind in ("parameter", "helper") and len(step.arguments) == 2:
             name, formula = step.arguments
             read = frozenset(getattr(formula, "names", ()))
             sources[name] = (read & parameters).union(*(sources.get(other, ()) for other in read)) - {name}
