@@ -140,6 +140,7 @@ def explain_search(setting: Setting, failure: Failure, tolerance: float) -> ModE
     size = f"their block of {len(block.rows)} equations" if block.rows[1:] else "its equation"
     message = f"no steady state was found for {listing(names) or 'the model'}: at best, in {size},\n{lines}"
     away = np.abs(end.point) > _RUNAWAY * np.maximum(np.abs(block.read(start)), 1)
+    away |= end.solved & (np.abs(end.point - block.read(start)) > 5)
     if away.any():
         message += f"\nThe search drove {listing(np.array(names)[away])} towards infinity."
     unset = [name for name in names if name in unset_names(setting)[0]]

@@ -218,18 +218,20 @@ def levenberg_marquardt(system: System, now: Iterate, iterations: int = 100) -> 
 
 def polish(system: System, now: Iterate) -> Iterate | None:
     """A solution refined to full precision; None if it runs away, as x does in 1/x = 0 or exp(x) = 0."""
-    strides, last = 0, 0.0
+    strides = np.zeros(len(now.point), dtype=int)
+    striding = strides > 0
     for _ in range(100):
         if not now.finite or (np.abs(now.residuals) <= 2e-16 * now.terms).all():
             break
         step, trial = _refinement(system, now)
+        striding = np.abs(step) > np.maximum(0.1, 1e-3 * np.abs(now.point))
+        strides += striding
         if trial is None or not (better := system.at(now.point - step, trial)).solved:
             break
-        now, length = better, np.abs(step).max()
-        strides, last = strides + 1 if length > max(0.1, 0.99 * last) else 0, length
+        now = better
         if (np.abs(step) <= 1e-13 * np.maximum(np.abs(now.point), 1e-3)).all():
             break
-    return None if strides >= 5 else _without_dust(system, now)
+    return None if (strides[striding] >= 5).any() else _without_dust(system, now)
 
 
 def _refinement(system: System, now: Iterate) -> tuple[Array, Array | None]:
@@ -246,7 +248,7 @@ def _refinement(system: System, now: Iterate) -> tuple[Array, Array | None]:
 
 def _without_dust(system: System, now: Iterate) -> Iterate:
     """With zero for what is only rounding error, lest a later block take its logarithm for a result."""
-    dust = (np.abs(now.point) < 1e-13) & (now.point != 0)
+    dust = (np.abs(now.point) < 1e-10) & (now.point != 0)
     if not dust.any():
         return now
     clean = system.at(np.where(dust, 0.0, now.point))

@@ -115,7 +115,7 @@ def _solve(
         if end.solved and (best := polish(system, end)):
             block.write(values, best.point)
             return True
-        if not end.solved and (miss := norm(end.residuals)) < 0.5 * distance:
+        if (miss := norm(end.residuals)) < 0.5 * distance:
             nearest, distance = end, miss
     block.write(values, nearest.point)
     return False
