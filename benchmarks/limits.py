@@ -6,9 +6,36 @@ import sys
 import tempfile
 from pathlib import Path
 
+DATA = "y\n0.1\n-0.2\n0.3\n0.1\n"
 
-def equation(right):
-    return f"var y; varexo e; model; y = {right}; end;"
+
+def model(commands="", right="0"):
+    return (
+        f"var y; varexo e; parameters a; a = 0.5;\nmodel; y = a*y(-1) + e + {right}; end;\n"
+        f"shocks; var e = 1; end;\n{commands}\n"
+    )
+
+
+def estimated(option):
+    priors = "estimated_params; a, beta_pdf, 0.5, 0.1; end; varobs y;"
+    return model(f"{priors}\nestimation(datafile='data.csv', {option});")
+
+
+def wide(count, outer, commands):
+    """One equation with a sum of `count` shocks inside `outer`."""
+    shocks = [f"e{index}" for index in range(count)]
+    right = outer.format(" + ".join(f"{index + 1}*{shock}" for index, shock in enumerate(shocks)))
+    return f"var y; varexo {' '.join(shocks)};\nmodel; y = {right}; end;\n{commands}"
+
+
+def tall(count, commands):
+    """`count` equations, each with a state and a shock."""
+    return (
+        f"@#define all = 1:{count}\n"
+        "@#for i in all\nvar x@{i}; varexo e@{i};\n@#endfor\n"
+        "model;\n@#for i in all\nx@{i} = sin(x@{i}(-1))/2 + e@{i};\n@#endfor\nend;\n"
+        f"shocks; var e1 = 1; end;\n{commands}"
+    )
 
 
 def repeated(body, start=""):
@@ -24,14 +51,14 @@ def doubling_functions():
 # For each file, how to make it and what the refusal says.
 IN_THE_TEXT = {
     "large file": (lambda: "// padding\n" * 500_000, "too large"),
-    "deep brackets": (lambda: equation("(" * 1_000_000 + "e" + ")" * 1_000_000), "nested"),
-    "deep signs": (lambda: equation("-" * 1_000_000 + "e"), "nested"),
-    "deep comparisons": (lambda: equation("e" + "<e" * 1000), "nested"),
+    "deep brackets": (lambda: model(right="(" * 1_000_000 + "e" + ")" * 1_000_000), "nested"),
+    "deep signs": (lambda: model(right="-" * 1_000_000 + "e"), "nested"),
+    "deep comparisons": (lambda: model(right="e" + "<e" * 1000), "nested"),
     "deep option": (lambda: "steady(a=" + "[" * 100 + "]" * 100 + ");", "nested"),
-    "long equation": (lambda: equation("e" + "+e" * 2_000_000), "more than"),
+    "long equation": (lambda: model(right="e" + "+e" * 2_000_000), "more than"),
     "long option range": (lambda: "stoch_simul(a=[1:1e12]);", "too long"),
     "many option ranges": (lambda: "stoch_simul(a=[1:99999]);" * 20_000, "too long"),
-    "large numeral": (lambda: equation("9" * 1_000_000), "too large"),
+    "large numeral": (lambda: model(right="9" * 1_000_000), "too large"),
     "include cycle": (lambda: '@#include "model.mod"', "includes itself"),
     "macro power": (lambda: "@{9^(9^(9^9))}", "too large"),
     "macro range": (lambda: "@#for i in 1:1e15\n@#endfor", "elements"),
@@ -50,28 +77,71 @@ IN_THE_TEXT = {
     "macro substitutions": (lambda: repeated("@{i}"), "steps"),
 }
 
-FILES = IN_THE_TEXT
+IN_THE_MODEL = {
+    "power tower": (lambda: model(right="9^9^9^9"), "ambiguous"),
+    "bracketed power tower": (lambda: model(right="9^(9^(9^9))"), "too large"),
+    "power tower in a value": (lambda: model("a = 9^(9^(9^9)); steady;"), "too large"),
+    "long lag": (lambda: model(right="y(-1000000000)"), "limit of 1000 periods"),
+    "long lead on a shock": (lambda: model(right="e(+1001)"), "limit of 1000 periods"),
+    "nested diff": (lambda: model(right="diff(" * 60 + "y" + ")" * 60), "grows too large"),
+    "many derivatives": (lambda: wide(400, "exp({})", "stoch_simul(order=3);"), "derivatives"),
+    "many coefficients": (lambda: tall(300, "stoch_simul(order=3);"), "coefficients"),
+    "simulated periods": (lambda: model("stoch_simul(periods=999999999);"), "10,000,000"),
+    "response periods": (lambda: model("stoch_simul(irf=999999999);"), "100,000"),
+    "response draws": (lambda: model("stoch_simul(order=2, replic=999999999);"), "1,000,000"),
+    "draws times periods": (lambda: model("stoch_simul(order=2, replic=999999, irf=9999);"), "200,000,000"),
+    "periods times variables": (lambda: tall(50, "stoch_simul(order=1, periods=9999999);"), "100,000,000"),
+    "autocorrelations": (lambda: model("stoch_simul(ar=999999999);"), "10,000"),
+    "foresight periods": (lambda: model("simul(periods=999999999);"), "100,000"),
+    "shock periods": (
+        lambda: model("shocks; var e; periods 1:1e15; values 1; end; simul(periods=9);"),
+        "period",
+    ),
+    "chain draws": (lambda: estimated("mh_replic=999999999"), "10,000,000"),
+    "chains": (lambda: estimated("mh_nblocks=999999999"), "1,000"),
+    "MATLAB endless loop": (lambda: model("x = 0;\nwhile 1\nx = x + 1;\nend\na = x; steady;"), "MATLAB"),
+    "MATLAB long loop": (lambda: model("for j = 1:1e9\nsteady;\nend"), "MATLAB"),
+    "MATLAB large array": (lambda: model("x = sum(ones(1e9, 1));\na = x; steady;"), "100,000"),
+    "MATLAB nesting": (lambda: model("if 1\n" * 1000 + "a = 0;\n" + "end\n" * 1000), "nested"),
+    "MATLAB text": (lambda: model("x = 1" + "+1" * 2_000_000), "words of MATLAB"),
+}
+
+WITHIN = {
+    "a sum of 5,000 terms": lambda: wide(5000, "{}", "steady;"),
+    "5,000 equations": lambda: tall(5000, "steady;"),
+    "a lag of 1,000": lambda: model("steady;", right="y(-1000)/4"),
+    "95 levels of nesting": lambda: model("stoch_simul(order=1);", right="sin(" * 94 + "e" + ")" * 94),
+}
 
 
-def measure(text, words):
+def measure(text, status, words=""):
     """Processor seconds and peak megabytes of `modcompiler run`, start-up included."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.mod")
         path.write_text(text)
-        command = [sys.executable, "-m", "modcompiler", "run", str(path)]
-        with subprocess.Popen(
-            command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
-        ) as process:
+        Path(folder, "data.csv").write_text(DATA)
+        process = subprocess.Popen(
+            [sys.executable, "-m", "modcompiler", "run", str(path)],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"MODCOMPILER_CACHE": folder},
+        )
+        with process:
             message = process.stderr.read()
-            _, status, usage = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) != 1 or words not in message or "Traceback" in message:
-        raise SystemExit(f"expected a refusal that says '{words}', got:\n{message[-2000:]}")
+            _, ending, usage = os.wait4(process.pid, 0)
+    if os.waitstatus_to_exitcode(ending) != status or words not in message or "Traceback" in message:
+        raise SystemExit(f"expected status {status} and '{words}', got:\n{message[-2000:]}")
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 if __name__ == "__main__":
-    print("| file | seconds | MB |\n| --- | --- | --- |")
-    for name, (make, words) in FILES.items():
+    cases = {name: (make, 1, words) for name, (make, words) in (IN_THE_TEXT | IN_THE_MODEL).items()}
+    cases |= {name: (make, 0, "") for name, make in WITHIN.items()}
+    print("| file | outcome | seconds | MB |\n| --- | --- | --- | --- |")
+    for name, (make, status, words) in cases.items():
         if not sys.argv[1:] or any(word in name for word in sys.argv[1:]):
-            seconds, megabytes = measure(make(), words)
-            print(f"| {name} | {seconds:.2f} | {megabytes:.0f} |", flush=True)
+            seconds, megabytes = measure(make(), status, words)
+            print(
+                f"| {name} | {'refused' if status else 'run'} | {seconds:.2f} | {megabytes:.0f} |", flush=True
+            )
