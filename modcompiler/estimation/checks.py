@@ -32,7 +32,7 @@ def warn_of_idle_assignments(recipe: Recipe, setting: Setting, varied: Collectio
                 code="frozen-parameter",
             )
     for name in varied:
-        if name in compiled.closed_form_sets and name not in needed:
+        if name in compiled.parameters and name in compiled.closed_form_sets and name not in needed:
             message = f"steady_state_model overwrites '{name}', so the data say nothing about it"
             warn(
                 message,
@@ -74,6 +74,8 @@ def warn_of_frozen_variances(recipe: Recipe, setting: Setting, varied: Collectio
 
 def warn_of_fixed_name(compiled: Compiled, name: str) -> None:
     """For a value that a caller gives to something that is not estimated."""
+    if name not in compiled.parameters:
+        return
     if name in compiled.closed_form_sets and name not in needed_parameters(compiled):
         message = f"'{name}' cannot be set, because steady_state_model overwrites it"
         raise ModError(message, compiled.places.closed_form.get(name), code="overwritten-parameter")

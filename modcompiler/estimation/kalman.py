@@ -76,19 +76,65 @@ def _low_rank(change: Array, sizes: Array, vectors: Array, weights: Array) -> in
 
 
 @_compiled
-def _update_factors(columns: Array, variances: Array, vector: Array, weight: float) -> float:
-    """Add weight * vector * vector' to the covariance. `vector` and the new weight are left as the states' part."""
-    for i in range(len(variances)):
-        entry, before = vector[i], variances[i]
-        variances[i] = before + weight * entry * entry
-        share = weight / variances[i]
-        weight, step = share * before, share * entry
-        if not variances[i] > 1e-4 * before:
-            return np.nan  # Cancellation would cost digits that these recursions never win back.
-        for k in range(len(vector)):
-            vector[k] -= entry * columns[i, k]
-            columns[i, k] += step * vector[k]
-    return weight
+def _update_factors(columns: Array, variances: Array, vectors: Array, weights: Array, rank: int) -> bool:
+    """Add each weight * vector * vector' to the covariance; both are left as what that adds for the states.
+
+    Returns False if cancellation would cost digits, which these recursions never win back.
+    """
+    observed, size = columns.shape
+    for sign in (1.0, -1.0):  # Gains first, so that no variance passes through zero on the way.
+        for j in range(rank):
+            if sign * weights[j] <= 0:
+                continue
+            for i in range(observed):
+                entry, before = vectors[j, i], variances[i]
+                variances[i] = before + weights[j] * entry * entry
+                if not variances[i] > 1e-4 * before:
+                    return False
+                share = weights[j] / variances[i]
+                weights[j], step = share * before, share * entry
+                for k in range(size):
+                    vectors[j, k] -= entry * columns[i, k]
+                    columns[i, k] += step * vectors[j, k]
+    return True
+
+
+@_compiled
+def _eliminate(joint: Array, columns: Array, variances: Array, largest: Array, data: Array, tolerance: float) -> bool:
+    """Factor `joint`, leaving the states' conditional covariance in it. False if an observation tells nothing."""
+    observed, size = columns.shape
+    regular = True
+    for i in range(observed):
+        largest[i] = max(largest[i], joint[i, i])
+    for i in range(observed):
+        variances[i] = joint[i, i]
+        if np.isnan(data[i]) or variances[i] <= _zero_variance(largest[i], tolerance):
+            variances[i], regular = 0.0, False
+            continue
+        for k in range(size):
+            columns[i, k] = joint[i, k] / variances[i]
+        for j in range(i + 1, size):
+            factor = joint[i, j]
+            for k in range(size):
+                joint[j, k] -= factor * columns[i, k]
+    return regular
+
+
+@_compiled
+def _compress(vectors: Array, weights: Array, rank: int, sizes: Array) -> int:
+    """The parts of the change die out at different speeds, so in time fewer vectors describe it."""
+    n = len(sizes)
+    change, fewer, their_weights = np.zeros((n, n)), np.zeros((rank - 1, n)), np.zeros(rank - 1)
+    for j in range(rank):
+        for i in range(n):
+            for k in range(n):
+                change[i, k] += weights[j] * vectors[j, i] * vectors[j, k]
+    count = _low_rank(change, sizes, fewer, their_weights)
+    for j in range(count):
+        weights[j] = their_weights[j]
+        for i in range(n):
+            vectors[j, i] = fewer[j, i]
+    return rank if count < 0 else count
 
 
 @_compiled
@@ -115,9 +161,10 @@ def log_densities(
     x, joint, filtered = mean.copy(), covariance.copy(), np.zeros((n, n))
     columns, variances, largest = np.zeros((p, m)), np.zeros(p), scale.copy()
     state, sizes, change, half = np.zeros(n), np.zeros(n), np.zeros((n, n)), np.zeros((n, m))
-    backward = onward.T.copy()
+    backward = onward.T
     most = min(n, p + 2)
     vectors, moved, weights = np.zeros((most, n)), np.zeros((most, m)), np.zeros(most)
+    # rank is that of the change being carried: -1 while the whole covariance is, 0 once the gain is constant.
     rank, regular_periods, attempt, log_determinant = -1, 0, 0, 0.0
     for t in range(periods):
         for i in range(p):
@@ -126,28 +173,12 @@ def log_densities(
 
     for t in range(periods):
         if rank < 0:
-            regular_periods += 1
-            for i in range(p):
-                largest[i] = max(largest[i], joint[i, i])
-            for i in range(p):
-                variances[i] = joint[i, i]
-                if np.isnan(data[t, i]) or variances[i] <= _zero_variance(largest[i], tolerance):
-                    variances[i], regular_periods = 0.0, 0
-                    continue
-                for k in range(m):
-                    columns[i, k] = joint[i, k] / variances[i]
-                for j in range(i + 1, m):
-                    factor = joint[i, j]
-                    for k in range(m):
-                        joint[j, k] -= factor * columns[i, k]
+            regular = _eliminate(joint, columns, variances, largest, data[t], tolerance)
+            regular_periods = regular_periods + 1 if regular else 0
         elif rank > 0:
             np.dot(vectors[:rank], onward, moved[:rank])
-            for sign in (1.0, -1.0):  # Gains first, so that no variance passes through zero on the way.
-                for j in range(rank):
-                    if sign * weights[j] > 0:
-                        weights[j] = _update_factors(columns, variances, moved[j], weights[j])
-                        if np.isnan(weights[j]):
-                            return UNSTABLE
+            if not _update_factors(columns, variances, moved, weights, rank):
+                return UNSTABLE
         if rank != 0:
             log_determinant = 0.0
             for i in range(p):
@@ -175,22 +206,7 @@ def log_densities(
                 for i in range(n):
                     vectors[j, i] = moved[j, p + i]
             if t >= attempt:
-                # The parts of the change die out at different speeds, so its rank falls.
-                attempt = t + 12
-                for i in range(n):
-                    for k in range(n):
-                        change[i, k] = 0.0
-                    for j in range(rank):
-                        for k in range(n):
-                            change[i, k] += weights[j] * vectors[j, i] * vectors[j, k]
-                fewer, fewer_weights = np.zeros((rank - 1, n)), np.zeros(rank - 1)
-                count = _low_rank(change, sizes, fewer, fewer_weights)
-                if count >= 0:
-                    rank = count
-                    for j in range(rank):
-                        weights[j] = fewer_weights[j]
-                        for i in range(n):
-                            vectors[j, i] = fewer[j, i]
+                rank, attempt = _compress(vectors, weights, rank, sizes), t + 12
         elif rank < 0:
             for i in range(n):
                 for k in range(n):

@@ -70,12 +70,13 @@ estimated_params;
     corr output, consumption, 0.25, beta_pdf, 0, 0.3, -1, 1;
 end;
 
-estimation(datafile='growth.csv', loglinear, first_obs=3, nobs=24, presample=2, mode_compute=0, mh_replic=0,
+estimation(datafile='observed.csv', loglinear, first_obs=3, nobs=24, presample=2, mode_compute=0, mh_replic=0,
 @#if START == "diffuse"
-    diffuse_filter,
+    // With kalman_algo=3, Dynare 5.3 counts correlated measurement errors twice after the diffuse periods.
+    diffuse_filter, kalman_algo=4,
 @#elseif START == "wide"
     lik_init=2,
 @#endif
-    smoother, forecast=4, filtered_vars);
+    smoother, forecast=4, filtered_vars, consider_all_endogenous);
 
 shock_decomposition(parameter_set=calibration, nograph) c;

@@ -12,7 +12,7 @@ dynare('growth', 'nograph', '-DSTART="{start}"');
 x = get_all_parameters(estim_params_, M_);
 b = bayestopt_;
 r.log_prior = priordens(x, b.pshape, b.p6, b.p7, b.p3, b.p4, 1);
-r.log_likelihood = oo_.likelihood_at_initial_parameters - r.log_prior;
+r.log_likelihood = evaluate_likelihood(x, M_, estim_params_, oo_, options_, b);
 for name = {{'k', 'a', 'level', 'output'}}
     r.smoothed.(name{{1}}) = oo_.SmoothedVariables.(name{{1}});
 end
@@ -37,7 +37,7 @@ def record(start):
     from scipy.io import loadmat
 
     with tempfile.TemporaryDirectory() as folder:
-        shutil.copy(HERE / "growth.csv", folder)
+        shutil.copy(HERE / "observed.csv", folder)
         # Dynare otherwise stops updating its gain while that still moves in the sixth digit.
         text = (HERE / "growth.mod").read_text().replace("\nestimation(", "\noptions_.riccati_tol = 0;\nestimation(")
         Path(folder, "growth.mod").write_text(text)
