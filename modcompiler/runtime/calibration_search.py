@@ -14,6 +14,8 @@ MOST_STEPS = 200
 
 _STEP = 1e-5
 """Of a finite difference, relative to the parameter."""
+_POLISHING_STEPS = 5
+_ROUNDING = 1e-13
 
 
 class Search:
@@ -85,4 +87,19 @@ class Search:
         except ValueError:
             # A start on a bound is moved just inside it, where the model may fail.
             return start
-        return values(found.x)
+        return self.polished(values(found.x))
+
+    def polished(self, values: Array) -> Array:
+        """Plain Gauss-Newton steps while they halve the gaps. The trust region stops short of a solution
+        that lies on a bound, or is many digits smaller than the start."""
+        gaps = self.gaps(values)
+        for _ in range(_POLISHING_STEPS):
+            if not np.linalg.norm(gaps) > _ROUNDING:
+                break
+            sizes = self.sizes(values)
+            step = np.linalg.lstsq(self.jacobian(values) * sizes, -gaps)[0] * sizes
+            trial = np.clip(values + step, self.lower, self.upper)
+            if not np.linalg.norm(left := self.gaps(trial)) < np.linalg.norm(gaps) / 2:
+                break
+            values, gaps = trial, left
+        return values

@@ -110,6 +110,15 @@ def test_start_and_bounds_choose_among_roots(model):
     )
 
 
+def test_a_solution_on_a_bound(model):
+    assert model.calibrate({"scale": 1}, ["b"], bounds={"b": (1, 3)}).parameters["b"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("value", [1e-9, 1e9])
+def test_a_solution_far_from_the_size_of_the_start(model, value):
+    assert model.calibrate({"scale": value}, ["b"]).parameters["b"] == pytest.approx(value, rel=1e-8, abs=0)
+
+
 def test_extra_targets_must_agree(model):
     assert model.calibrate({"k/y": 0.27, "c/y": 0.73}, ["beta"]).parameters["beta"] == pytest.approx(0.9)
     assert "more targets" in refusal(model, "targets-not-reached", {"k/y": 0.27, "c/y": 0.7}, ["beta"])
