@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from modcompiler.errors import ModError
-from modcompiler.runtime.compiled import Array
+from modcompiler.runtime.compiled import Array, Indices
 from modcompiler.runtime.lyapunov import along_axes, solve_lyapunov, squares
 from modcompiler.runtime.rule import Rule
 from modcompiler.runtime.simulation import simulate, state_at
@@ -63,21 +63,21 @@ def _mean_ahead(rule: Rule, doublings: int) -> tuple[Array, Array]:
     return constant + rule.transition @ mean + np.tensordot(curvature, variance, 2), gross
 
 
-def mean_state(rule: Rule) -> Array:
-    """The state at the ergodic mean, with any trend at zero."""
+def mean_state(rule: Rule, rows: Indices) -> Array:
+    """The state at the ergodic mean, with any trend at zero. `rows` are the variables that matter."""
     if rule.order == 1:
         return state_at(rule)
-    reduced = _closed(rule, "ergodic mean")
+    reduced = _closed(rule, rows, "ergodic mean")
     mean = stationary_mean(reduced.rule, input_covariance(reduced.rule))
     return state_at(rule, reduced.basis @ mean[reduced.rule.states], part=1)
 
 
-def resting_state(rule: Rule, pruning: bool) -> Array:
+def resting_state(rule: Rule, rows: Indices, pruning: bool) -> Array:
     """The state at the stochastic steady state, with any trend at zero."""
     if rule.risk is None:
         return state_at(rule)
     if not pruning:
-        reduced = _closed(rule, "stochastic steady state")
+        reduced = _closed(rule, rows, "stochastic steady state")
         return state_at(rule, reduced.basis @ _fixed_point(reduced.rule))
     rest = split_unit_roots(rule).rest
     own = rest.T @ rule.transition[rule.states] @ rest
@@ -85,13 +85,13 @@ def resting_state(rule: Rule, pruning: bool) -> Array:
     return state_at(rule, rest @ states, part=1)
 
 
-def resting_point(rule: Rule, pruning: bool) -> Array:
+def resting_point(rule: Rule, rows: Indices, pruning: bool) -> Array:
     """The stochastic steady state: where the path without shocks ends."""
     no_shock = np.zeros((len(rule.covariance), 1, 1))
-    path, _ = simulate(rule, no_shock, resting_state(rule, pruning), np.arange(len(rule.levels)), pruning)
+    path, _ = simulate(rule, no_shock, resting_state(rule, rows, pruning), rows, pruning)
     if rule.order == 1:
         return path.ravel()
-    return np.where(split_unit_roots(rule).stationary, path.ravel(), np.nan)
+    return np.where(split_unit_roots(rule).stationary[rows], path.ravel(), np.nan)
 
 
 def _accumulated(rule: Rule, forcing: Array) -> Array:
@@ -100,9 +100,9 @@ def _accumulated(rule: Rule, forcing: Array) -> Array:
     return forcing + rule.transition @ np.linalg.solve(np.eye(len(own)) - own, forcing[rule.states])
 
 
-def _closed(rule: Rule, what: str) -> Reduced:
+def _closed(rule: Rule, rows: Indices, what: str) -> Reduced:
     reduced = reduce_to_stationary(rule)
-    if np.delete(reduced.lost, rule.states).any():
+    if reduced.lost[rows].any():
         raise ModError(
             f"the states have no {what}: a unit root enters the higher-order terms of the other variables",
             hint="divide the trending variables by their trend, or begin at the steady state",

@@ -88,9 +88,9 @@ class Solution:
         """Where the model comes to rest when shocks are expected but none occurs."""
         from modcompiler.runtime.centres import resting_point
 
-        rule = self._solved.rule
-        levels = rule.levels + resting_point(rule, check.switch("pruning", pruning))
-        return _series(levels[self._solved.declared], self.variables)
+        rule, rows = self._solved.rule, self._solved.declared
+        shift = resting_point(rule, rows, check.switch("pruning", pruning))
+        return _series(rule.levels[rows] + shift, self.variables)
 
     def irf(
         self,
@@ -215,14 +215,14 @@ class Solution:
     def _state(self, initial: Any, pruning: bool) -> Array:
         from modcompiler.runtime.solution_input import read_state
 
-        rule = self._solved.rule
+        rule, rows = self._solved.rule, self._solved.declared
         name = initial if isinstance(initial, str) else None
         if initial is None or name == "steady_state":
             return state_at(rule)
         if name in ("ergodic_mean", "stochastic_steady_state"):
             from modcompiler.runtime.centres import mean_state, resting_state
 
-            return mean_state(rule) if name == "ergodic_mean" else resting_state(rule, pruning)
+            return mean_state(rule, rows) if name == "ergodic_mean" else resting_state(rule, rows, pruning)
         return state_at(rule, read_state(initial, self._solved, _STATES))
 
     def __repr__(self) -> str:
