@@ -45,7 +45,9 @@ def output_of(line):
 def check_session(text):
     for line, shown in re.findall(r"^\$ (.*)\n((?:[^$\n].*\n|\n)*)", text, re.MULTILINE):
         printed = output_of(line)
-        pattern = "".join("(?:.*\n)*?" if one == "..." else re.escape(one) + "\n" for one in shown.splitlines())
+        pattern = "".join(
+            "(?:.*\n)*?" if one == "..." else re.escape(one) + "\n" for one in shown.splitlines()
+        )
         assert not shown or re.fullmatch(pattern + "\n*", printed), f"{line} printed:\n{printed}"
 
 
@@ -71,7 +73,10 @@ def test_the_examples_do_what_the_page_shows(page, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", SUBCOMMANDS)
 def test_every_flag_is_in_the_reference(name):
     reference = (ROOT / "docs/cli.md").read_text(encoding="utf-8")
-    shared, section = (re.search(rf"\n## {title}\n(.*?)(\n## |\Z)", reference, re.DOTALL)[1] for title in ("Shared options", name))
+    shared, section = (
+        re.search(rf"\n## {title}\n(.*?)(\n## |\Z)", reference, re.DOTALL)[1]
+        for title in ("Shared options", name)
+    )
     flags = set(re.findall(r"(?<![\w-])--[a-z-]+\b(?!-)", command(name, "--help").out)) - {"--help"}
     assert {flag for flag in flags if not re.search(f"{flag}(?![a-z-])", shared + section)} == set()
 

@@ -11,6 +11,8 @@ from modcompiler.cli.output import save
 from modcompiler.errors import ModError, warn
 from modcompiler.report.appendix import Appendix
 from modcompiler.report.latex import TITLES, document
+from modcompiler.runtime.session import Recipe
+from modcompiler.runtime.setting import Setting
 
 _USUAL = ("definitions", "equations", "steady-state", "loglinear", "parameters", "priors")
 
@@ -38,13 +40,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _setting(recipe: Recipe) -> Setting:
+    """The values at the first solving command, with the priors of an estimation that comes later."""
+    setting, later = recipe.first_setting(), recipe.setting_at("estimation")
+    return replace(setting, blocks=later.blocks) if later else setting
+
+
 def main(arguments: argparse.Namespace) -> int:
     recipe = recipe_from(arguments)
-    setting = recipe.first_setting()
-    if not setting.blocks.get("estimated_params") and (later := recipe.setting_at("estimation")):
-        setting = replace(setting, blocks=later.blocks)
     levels = recipe.compiled.variables if arguments.levels == [] else arguments.levels or ()
-    appendix, parts = Appendix(setting, levels), {}
+    appendix, parts = Appendix(recipe.compiled, lambda: _setting(recipe), levels), {}
     for key in arguments.part or _USUAL:
         try:
             parts[key] = appendix.part(key)

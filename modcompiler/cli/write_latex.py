@@ -37,8 +37,7 @@ def write_latex(setting: Setting, context: Context) -> Result:
     if command == "collect_latex_files":
         return Result(command, documents={"latex/collected.tex": document(title, written)})
     name, key = _PARTS[command]
-    content = written[key] = Appendix(
-        setting, labels=bool(setting.command.options.get("write_equation_tags"))
-    ).part(key)
+    labels = bool(setting.command.options.get("write_equation_tags"))
+    content = written[key] = Appendix(setting.compiled, lambda: setting, labels=labels).part(key)
     files = {f"latex/{name}.tex": document(title, {key: content}), f"latex/{name}_content.tex": content}
     return Result(command, documents=files)

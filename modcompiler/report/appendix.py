@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +12,7 @@ from modcompiler.report import latex
 from modcompiler.report.listing import closed_form_listing, model_listing
 from modcompiler.report.typeset.formulas import Symbols
 from modcompiler.report.typeset.glyphs import tex_text
+from modcompiler.runtime.compiled import Compiled
 from modcompiler.runtime.setting import Setting
 from modcompiler.runtime.steady import parameters_in_force, steady_state
 from modcompiler.steps import Step
@@ -19,7 +20,9 @@ from modcompiler.steps import Step
 
 @dataclass(frozen=True)
 class Appendix:
-    setting: Setting
+    compiled: Compiled
+    setting: Callable[[], Setting]
+    """Called only for the parts that need values, so that equations can be set before there are any."""
     levels: Collection[str] = ()
     """Variables to linearize in levels, not in logs."""
     labels: bool = True
@@ -27,11 +30,11 @@ class Appendix:
 
     @cached_property
     def _symbols(self) -> Symbols:
-        return Symbols(self.setting.compiled)
+        return Symbols(self.compiled)
 
     def part(self, key: str) -> str:
         """The LaTeX of a key of `latex.TITLES`; empty if the model has nothing of that kind."""
-        compiled, symbols = self.setting.compiled, self._symbols
+        compiled, symbols = self.compiled, self._symbols
         match key:
             case "equations" | "static":
                 return latex.equations(model_listing(compiled, symbols, key == "static"), self.labels)
@@ -43,11 +46,11 @@ class Appendix:
                 return latex.named_table(compiled, symbols, (*compiled.variables, *compiled.exogenous))
             case "parameters":
                 return latex.named_table(
-                    compiled, symbols, compiled.parameters, parameters_in_force(self.setting)
+                    compiled, symbols, compiled.parameters, parameters_in_force(self.setting())
                 )
         rows = [
             self._prior(row)
-            for row in self.setting.blocks.get("estimated_params", ())
+            for row in self.setting().blocks.get("estimated_params", ())
             if "prior" in row.options
         ]
         widths = {
@@ -61,8 +64,8 @@ class Appendix:
     def _loglinear(self) -> str:
         from modcompiler.report.loglinear import linear_listing, linearize
 
-        compiled = self.setting.compiled
-        steady = dict(zip(compiled.names, map(float, steady_state(self.setting).values), strict=True))
+        compiled = self.compiled
+        steady = dict(zip(compiled.names, map(float, steady_state(self.setting()).values), strict=True))
         listing = linear_listing(compiled, self._symbols, linearize(compiled, steady, self.levels))
         return f"{latex.LINEAR_LEGEND}\n{latex.equations(listing, self.labels)}"
 

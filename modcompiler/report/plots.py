@@ -32,9 +32,6 @@ class NotebookFigure(Figure):
         return image.getvalue()
 
 
-_NotebookFigure = NotebookFigure
-
-
 def plot_paths(
     title: str,
     periods: Sequence[Any],

@@ -48,7 +48,8 @@ def test_a_change_that_only_risk_reveals(diff):
 
 
 def test_perfect_foresight_paths(diff):
-    old = "var x; varexo e; model; x = 0.5*x(-1) + e; end; shocks; var e; periods 2; values 1; end; simul(periods=9);"
+    old = "var x; varexo e; model; x = 0.5*x(-1) + e; end;"
+    old += "shocks; var e; periods 2; values 1; end; simul(periods=9);"
     (moved,) = diff(old, edited(old, "values 1", "values 3"), "--json").json()["effect"]["path"]
     assert (moved["period"], moved["old"], moved["new"]) == pytest.approx((2, 1, 3))
 

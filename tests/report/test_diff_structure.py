@@ -176,6 +176,8 @@ def test_priors_and_the_closed_form(changes):
         ("estimation", "added", "c in varobs"),
         ("estimation", "changed", "rho in estimated_params"),
     ]
+    first = "rho, beta_pdf, 0.5, 0.2;"
+    assert changes(first, "", "inf;", f"inf; {first}", old=old)[0][:2] == ("estimation", "changed")
     assert changes("c = y - k", "c = -k + y", old=old) == [("closed_form", "rearranged", "c")]
     assert changes("c = y - k", "c = (1 - alpha*beta)*y", old=old) == [("closed_form", "changed", "c")]
 

@@ -118,8 +118,8 @@ def test_in_a_browser(report, mod_file, tmp_path):
     changed = mod_file(edited(GROWTH, "beta*alpha", "beta^2*alpha"), "new.mod")
     command("diff", mod_file(GROWTH), changed, "--html", tmp_path / "diff.html")
     (tmp_path / "frame.html").write_text(FRAME)
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
-    flags += " disable-sync allow-file-access-from-files dump-dom"
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update disable-sync allow-file-access-from-files dump-dom"
     flags += " no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else ""
     words = [BROWSER, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path / 'profile'}"]
     done = subprocess.run(

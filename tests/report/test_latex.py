@@ -25,7 +25,8 @@ KINKS = """
 var x y z; varexo e; parameters p; p = 0.5;
 model;
 log(x) = p*log(x(-2)) + e;
-y = max(x, p) + abs(x - 3) + x*(x > p) + normcdf(x, p, 2)*normpdf(x(+1), 0, 3) + erf(x) + sqrt(x)/steady_state(x);
+y = max(x, p) + abs(x - 3) + x*(x > p) + normcdf(x, p, 2)*normpdf(x(+1), 0, 3)
+    + erf(x) + sqrt(x)/steady_state(x);
 z = -y^x;
 end;
 initval; x = 1; end;
@@ -162,8 +163,9 @@ def test_parameter_and_prior_tables(mod_file):
     assert r"uniform&\hfill$1.5$&\hfill$0.86603$" in text
 
 
-def test_without_a_steady_state_only_the_log_linear_part_is_lost(mod_file):
-    file = mod_file(edited(GROWTH, "c + k;", "c + k + log(-1 - k^2);"))
+@pytest.mark.parametrize("edit", [("c + k;", "c + k + log(-1 - k^2);"), ("rho = 0.9;", "")])
+def test_the_equations_need_neither_values_nor_a_steady_state(mod_file, edit):
+    file = mod_file(edited(GROWTH, *edit))
     status, out, err = command("latex", file)
     assert status == 0
     assert "Equations" in out

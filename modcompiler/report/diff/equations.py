@@ -49,6 +49,11 @@ class Entry:
             part for one in found if one.name not in self.definitions for part in (one, one.name)
         )
 
+    @cached_property
+    def subject(self) -> str | None:
+        """The left side, unless it is only a number."""
+        return dynare_text(self.residual.left) if any(readings([self.residual.left])) else None
+
     @property
     def name(self) -> str:
         return self.residual.tags.get("name") or f"equation {self.index + 1}"
@@ -179,9 +184,10 @@ def _possible_edits(before: list[Entry], after: list[Entry]) -> Iterator[tuple[f
 def _likeness(old: Entry, new: Entry) -> float:
     """The share of names in common, raised for the same name tag or the same left side."""
     tag = old.residual.tags.get("name")
-    same_left = old.residual.left == new.residual.left and any(readings([old.residual.left]))
+    same_left = bool(old.subject and old.subject == new.subject)
     bonus = 2.0 * bool(tag and tag == new.residual.tags.get("name")) + 0.4 * same_left
-    return bonus + len(old.reads & new.reads) / max(len(old.reads | new.reads), 1)
+    common = len(old.reads & new.reads)
+    return bonus + common / max(len(old.reads) + len(new.reads) - common, 1)
 
 
 def _take_out(pairs: list[tuple[Entry, Entry]], before: list[Entry], after: list[Entry]) -> None:

@@ -147,6 +147,9 @@ def _row(section: str, block: str, row: Step) -> _Line:
         text = ", ".join([" = ".join([subject, *texts[len(names) :]]), *fields])
     # A formula may read a variable's value from initval, but never a shock's variance or a prior.
     writes = frozenset(name if section == "values" else (section, name) for name in names)
+    if block == "estimated_params":
+        # A mode file and a chain hold their values in this order.
+        writes |= {(section, "order of rows")}
     reads = _reads(*row.arguments, *row.options.values()) | {(section,)}
     return _Line(section, f"{subject} in {block}", text, reads, writes)
 
