@@ -3,128 +3,137 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from modcompiler.errors import ModError, Position, listing
-from modcompiler.runtime.compiled import Array, Compiled
+from modcompiler.runtime.compiled import Array
 from modcompiler.steps import Step
+
+Pair = tuple[str, str]
 
 _ROUNDING = 1e-10
 
 
+@dataclass(frozen=True, eq=False)
 class Covariances:
-    """Entries by pair of names, of shocks or of observed variables' measurement errors."""
+    """Entries by pair of names, in both orders, for shocks and for observed variables' measurement errors."""
 
-    def __init__(self, compiled: Compiled, overrides: Mapping[str, float]) -> None:
-        self._index = compiled.derived(_shock_index)
-        self._pinned = {
-            (name, name): value * value for name, value in overrides.items() if name in self._index
-        }
-        self._places: dict[tuple[str, str], Position | None] = {}
-        self.clear()
+    shocks: tuple[str, ...]
+    pinned: Mapping[Pair, float]
+    entries: Mapping[Pair, float]
+    correlations: Mapping[Pair, float] = field(default_factory=dict)
+    places: Mapping[Pair, Position | None] = field(default_factory=dict)
 
-    def clear(self) -> None:
-        self._entries = dict(self._pinned)
-        self.correlations: dict[tuple[str, str], float] = {}
-
-    def set(self, row: Step, value: float) -> None:
-        """Apply a row of a shocks block. A correlation uses the variances as they stand now, as in Dynare."""
-        first, second = row.arguments[0], row.arguments[-2]
-        if row.kind == "stderr":
-            value *= value
-        elif row.kind == "corr":
-            if abs(value) > 1:
-                message = f"the correlation of '{first}' and '{second}' is {value:.6g}"
-                raise _invalid(message, row.position, "give a value from -1 to 1")
-            self.correlations[first, second] = self.correlations[second, first] = value
-            value *= self._scale(first, second)
-        for pair in ((first, second), (second, first)):
-            self._entries[pair] = self._pinned.get(pair, value)
-            self._places[pair] = row.position
-            if row.kind == "covariance":
-                self.correlations.pop(pair, None)
-
-    def adopt(self, covariance: Array, measurement: Mapping[tuple[str, str], float]) -> None:
-        names = list(self._index)
-        self._entries = {(names[i], names[j]): float(covariance[i, j]) for i, j in np.argwhere(covariance)}
-        for (first, second), value in measurement.items():
-            self._entries[first, second] = self._entries[second, first] = value
-        for first, second in self.correlations:
-            if scale := self._scale(first, second):
-                self.correlations[first, second] = self._entries.get((first, second), 0.0) / scale
-
-    def _scale(self, first: str, second: str) -> float:
-        return math.sqrt(
-            abs(self._entries.get((first, first), 0.0) * self._entries.get((second, second), 0.0))
-        )
-
-    def matrices(self) -> tuple[Array, dict[tuple[str, str], float]]:
-        """The shocks' covariance matrix, and the entries for measurement errors."""
-        index = self._index
-        covariance = np.zeros((len(index), len(index)))
-        measurement = {}
-        for (first, second), value in self._entries.items():
+    @cached_property
+    def matrix(self) -> Array:
+        index = {name: at for at, name in enumerate(self.shocks)}
+        matrix = np.zeros((len(index), len(index)))
+        for (first, second), value in self.entries.items():
             if first in index:
-                covariance[index[first], index[second]] = value
-            else:
-                measurement[first, second] = value
-        return covariance, measurement
+                matrix[index[first], index[second]] = value
+        return matrix
 
-    def missing(self, estimated: set[str]) -> list[tuple[str, str]]:
-        """The entries that are not finite numbers, other than those of `estimated` names."""
-        return [
-            pair
-            for pair, value in self._entries.items()
-            if not math.isfinite(value) and pair[0] <= pair[1] and estimated.isdisjoint(pair)
-        ]
+    @cached_property
+    def measurement(self) -> dict[Pair, float]:
+        shocks = set(self.shocks)
+        return {pair: value for pair, value in self.entries.items() if pair[0] not in shocks}
 
-    def place(self, pair: tuple[str, str]) -> Position | None:
-        return self._places.get(pair)
+    @cached_property
+    def missing(self) -> list[Pair]:
+        """The entries that are not finite numbers."""
+        entries = self.entries.items()
+        return [pair for pair, value in entries if not math.isfinite(value) and pair[0] <= pair[1]]
 
-    def check(self) -> None:
-        """Raise unless the entries form a positive semidefinite matrix."""
-        entries = self._entries
+    @cached_property
+    def is_valid(self) -> bool:
+        return not self.missing and not self.fault(())
+
+    def adopting(self, covariance: Array, measurement: Mapping[Pair, float]) -> Covariances:
+        names = self.shocks
+        entries = {(names[i], names[j]): float(covariance[i, j]) for i, j in np.argwhere(covariance)}
+        for (first, second), value in measurement.items():
+            entries[first, second] = entries[second, first] = value
+        correlations = dict(self.correlations)
+        for pair in correlations:
+            if scale := _scale(entries, *pair):
+                correlations[pair] = entries.get(pair, 0.0) / scale
+        return replace(self, entries=entries, correlations=correlations)
+
+    def fault(self, estimated: Collection[str]) -> ModError | None:
+        """Why the matrix is no covariance matrix. The estimation checks its own entries at each draw."""
         linked = []
-        for (first, second), value in entries.items():
+        for pair, value in self.entries.items():
+            first, second = pair
+            if first in estimated or second in estimated:
+                continue
             if first == second and value < 0:
                 message = f"the variance of '{first}' is negative ({value:.6g})"
-                raise _invalid(message, self.place((first, first)), "give a variance of zero or more")
-            if first < second and value and math.isfinite(value):
-                linked.append((first, second))
-        if linked and all(map(math.isfinite, entries.values())):
-            self._check_correlations(linked)
+                return _invalid(message, self.places.get(pair), "give a variance of zero or more")
+            if first < second and value and pair not in self.measurement:
+                linked.append(pair)
+        return self._contradiction(linked) if linked and not self.missing else None
 
-    def _check_correlations(self, linked: list[tuple[str, str]]) -> None:
-        entries = self._entries
-        names = list(dict.fromkeys(name for pair in linked for name in pair))
-        std = {name: math.sqrt(entries.get((name, name), 0.0)) for name in names}
+    def _contradiction(self, linked: list[Pair]) -> ModError | None:
+        entries = self.entries
         for first, second in linked:
-            value, most = entries[first, second], std[first] * std[second]
+            value, most = entries[first, second], _scale(entries, first, second)
             if abs(value) > most * (1 + _ROUNDING):
-                raise _invalid(
+                stale = "a correlation keeps the variances that it found: repeat it after changing them"
+                confused = f"this is a covariance; for a correlation write 'corr {first}, {second} ='"
+                return _invalid(
                     f"the covariance of '{first}' and '{second}' is {value:.6g}, but their standard "
                     f"deviations allow at most {most:.6g} either way",
-                    self.place((first, second)),
-                    f"'var {first}, {second} =' gives a covariance; for a correlation write "
-                    f"'corr {first}, {second} ='",
+                    self.places.get((first, second)),
+                    stale if (first, second) in self.correlations else confused,
                 )
-        correlation = np.array([[entries.get((a, b), 0.0) / std[a] / std[b] for b in names] for a in names])
+        names = list(dict.fromkeys(name for pair in linked for name in pair))
+        correlation = [[entries.get((a, b), 0.0) / _scale(entries, a, b) for b in names] for a in names]
         roots, vectors = np.linalg.eigh(correlation)
-        if roots[0] < -_ROUNDING:
-            involved = [name for name, weight in zip(names, vectors[:, 0], strict=True) if abs(weight) > 1e-8]
-            last = [pair for pair in linked if pair[0] in involved or pair[1] in involved][-1]
-            raise _invalid(
-                f"the correlations of {listing(involved)} contradict each other: their covariance matrix "
-                "is not positive semidefinite",
-                self.place(last),
-                "move these correlations toward zero, or check their signs",
-            )
+        if roots[0] >= -_ROUNDING:
+            return None
+        involved = [name for name, weight in zip(names, vectors[:, 0], strict=True) if abs(weight) > 1e-8]
+        last = [pair for pair in linked if pair[0] in involved or pair[1] in involved][-1]
+        return _invalid(
+            f"the correlations of {listing(involved)} contradict each other: their covariance matrix "
+            "is not positive semidefinite",
+            self.places.get(last),
+            "move these correlations toward zero, or check their signs",
+        )
 
 
-def _shock_index(compiled: Compiled) -> dict[str, int]:
-    return {name: index for index, name in enumerate(compiled.shocks)}
+# Both functions are cached because a sweep replays the same blocks, mostly with the same numbers.
+@lru_cache(maxsize=16)
+def no_covariances(shocks: tuple[str, ...], deviations: tuple[tuple[str, float], ...]) -> Covariances:
+    """Zero throughout, but for the standard `deviations` that the user pinned."""
+    pinned = {(name, name): value * value for name, value in deviations}
+    return Covariances(shocks, pinned, pinned)
+
+
+@lru_cache(maxsize=16)
+def with_rows(before: Covariances, rows: Sequence[Step], values: tuple[float, ...]) -> Covariances:
+    """`before` after these rows. A correlation uses the variances as they stand then, as in Dynare."""
+    entries, correlations, places = dict(before.entries), dict(before.correlations), dict(before.places)
+    for row, given in zip(rows, values, strict=True):
+        first, second = row.arguments[0], row.arguments[-2]
+        if row.kind == "corr" and abs(given) > 1:
+            message = f"the correlation of '{first}' and '{second}' is {given:.6g}"
+            raise _invalid(message, row.position, "give a value from -1 to 1")
+        factor = {"stderr": given, "corr": _scale(entries, first, second)}.get(row.kind, 1.0)
+        for pair in ((first, second), (second, first)):
+            entries[pair], places[pair] = before.pinned.get(pair, given * factor), row.position
+            correlations.pop(pair, None)
+            if row.kind == "corr":
+                correlations[pair] = given
+    return replace(before, entries=entries, correlations=correlations, places=places)
+
+
+def _scale(entries: Mapping[Pair, float], first: str, second: str) -> float:
+    """The product of two standard deviations."""
+    return math.prod(math.sqrt(abs(entries.get((name, name), 0.0))) for name in (first, second))
 
 
 def _invalid(message: str, position: Position | None, hint: str) -> ModError:

@@ -12,6 +12,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from modcompiler.errors import ModError, Position
 
 HOW = (
@@ -26,6 +28,8 @@ class Hook:
 
     path: str
     source: bytes
+    pinned: tuple[str, ...] = ()
+    """The names that the user has set, and that it must therefore leave alone."""
 
     @classmethod
     def beside(cls, model: str | os.PathLike[str]) -> Hook:
@@ -35,15 +39,26 @@ class Hook:
         except OSError as error:
             message = f"cannot read the steady-state hook {path}: {error.strerror}"
             raise ModError(message, hint=f"create it, {HOW}", code="steady-state-hook") from None
-        _function(hook)
+        hook._function()
         return hook
 
     def __call__(self, values: Mapping[str, float]) -> Any:
-        function = _function(self)
+        function = self._function()
         try:
-            return function(values)
+            found = function(dict(values))
         except (Exception, SystemExit) as error:
             raise self._failure(error) from error
+        for name in self.pinned if isinstance(found, Mapping) else ():
+            if name in found and not np.array_equal(found[name], values.get(name, found[name])):
+                raise ModError(
+                    f"'{name}' cannot be set, because the steady-state hook overwrites it",
+                    hint="set the parameters that it is computed from",
+                    code="overwritten-parameter",
+                )
+        return found
+
+    def _function(self) -> Callable[[Mapping[str, float]], Any]:
+        return _loaded(Hook(self.path, self.source))
 
     def _failure(self, error: BaseException) -> ModError:
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == self.path]
@@ -55,7 +70,7 @@ class Hook:
 
 
 @lru_cache(maxsize=16)
-def _function(hook: Hook) -> Callable[[Mapping[str, float]], Any]:
+def _loaded(hook: Hook) -> Callable[[Mapping[str, float]], Any]:
     module = ModuleType("_modcompiler_steady_state_hook")
     module.__file__ = hook.path
     # Dataclasses look their own module up while they are defined.

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from modcompiler.errors import ModError, Position, nearest
+from modcompiler.errors import ModError, Position
 from modcompiler.runtime.compiled import Compiled
 
 
 class Gap(NamedTuple):
-    """Where a NaN began: at `position`, which read `name` without a value, or else computed it from `inputs`."""
+    """Where a NaN began: at `position`, which read `name` without a value, or else had these `inputs`."""
 
     position: Position | None
     name: str | None
@@ -23,7 +24,14 @@ def trace(formula: Any, position: Position | None, values: Mapping[str, Any], ga
     for name in names:
         if values[name] != values[name]:
             return gaps.get(name) or Gap(position, name)
-    return Gap(position, None, ", ".join(f"{name} = {values[name]:.6g}" for name in names[:8]))
+    return Gap(position, None, finite_inputs(formula, values))
+
+
+def finite_inputs(formula: Any, values: Mapping[str, Any]) -> str:
+    """The values that `formula` reads, for a message; empty unless all are finite."""
+    names = getattr(formula, "names", ())
+    finite = all(math.isfinite(values[name]) for name in names)
+    return ", ".join(f"{name} = {values[name]:.6g}" for name in names[:8]) if finite else ""
 
 
 def missing_value(what: str, gap: Gap) -> ModError:
@@ -44,14 +52,12 @@ def missing_value(what: str, gap: Gap) -> ModError:
     )
 
 
-def never_assigned(name: str, position: Position | None, helpers: Any = ()) -> ModError:
+def never_assigned(name: str, position: Position | None) -> ModError:
     """The error for a parameter that the model uses and the file never assigns."""
-    close = nearest(name, helpers)
-    hint = f"add '{name} = VALUE;' before the first command"
     return ModError(
         f"the parameter '{name}' has no value",
         position,
-        hint=hint + (f"; is the undeclared '{close}' meant to be '{name}'?" if close else ""),
+        hint=f"add '{name} = VALUE;' before the first command",
         code="parameter-without-value",
     )
 

@@ -5,45 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from modcompiler.errors import Findings, ModError
+from modcompiler.errors import Findings, ModError, warn
 from modcompiler.runtime import hook as hooks
 from modcompiler.runtime.compiled import Array, Compiled, Formula
-from modcompiler.runtime.covariances import Covariances
-from modcompiler.runtime.dependence import needed_parameters
-from modcompiler.runtime.missing_values import Gap, missing_parameter, missing_value, trace
+from modcompiler.runtime.covariances import no_covariances, with_rows
+from modcompiler.runtime.missing_values import Gap, finite_inputs, missing_parameter, missing_value, trace
+from modcompiler.runtime.plan import COMMANDS, ESTIMATED_BLOCKS, LATEX, Plan
 from modcompiler.runtime.points import EditedPoint, SolvedPoint
 from modcompiler.runtime.setting import Point, Setting, ShockValue
+from modcompiler.runtime.steady import parameters_in_force
 from modcompiler.steps import Step
 
-SOLVING = frozenset(
-    {
-        "stoch_simul",
-        "perfect_foresight_solver",
-        "estimation",
-        "calib_smoother",
-        "shock_decomposition",
-        "forecast",
-    }
-)
-LATEX = frozenset(
-    {
-        "collect_latex_files",
-        "write_latex_definitions",
-        "write_latex_parameter_table",
-        "write_latex_prior_table",
-    }
-    | {f"write_latex_{which}_model" for which in ("dynamic", "static", "original", "steady_state")}
-)
-COMMANDS = SOLVING | LATEX | {"steady", "resid", "check"}
-"""The steps at which a Setting is handed out."""
-
-_ROW_BLOCKS = ("varobs", "estimated_params", "estimated_params_init", "estimated_params_bounds")
-_LATE_BLOCKS = ("observation_trends", "filter_initial_state")
-_ROW_ORDER = {"variance": 0, "stderr": 0, "covariance": 1, "corr": 2, "path": 3}
 _SET_ANEW = ("order", "parameter_set", "non_zero", "write_equation_tags")
 """Dynare forgets these options at the next command. All others last."""
 _NAN = np.float64("nan")
@@ -73,11 +50,10 @@ class LateFormula:
 
 
 class _Values(dict[str, Any]):
-    """Parameters and helpers. A variable's name gives its value at the current point."""
+    """Parameters, first and in their order, then helpers. A variable's name gives its value at `point`."""
 
-    def __init__(self, compiled: Compiled, point: Point) -> None:
-        super().__init__(dict.fromkeys(compiled.parameters, _NAN))
-        self.compiled, self.point = compiled, point
+    compiled: Compiled
+    point: Point
 
     def __missing__(self, name: str) -> Any:
         slot, size = self.compiled.slots.get(name, math.inf), len(self.compiled.endogenous)
@@ -92,15 +68,16 @@ class Replay:
     def __init__(
         self, compiled: Compiled, overrides: Mapping[str, float], folder: str, hook: Any, running: bool
     ) -> None:
-        compiled.derived(check_vocabulary)
+        self._plan = plan = compiled.derived(Plan)
         self._compiled, self._folder, self._hook, self._running = compiled, folder, hook, running
-        self._pending: list[Iterator[Step]] = [iter(compiled.script)]
-        zeros = Point(np.zeros(len(compiled.endogenous)), np.zeros(len(compiled.exogenous)))
-        self._values = _Values(compiled, zeros)
-        self._pinned = {name: np.float64(value) for name, value in overrides.items() if name in self._values}
-        self._values.update(self._pinned)
+        self._pending: list[Iterator[Step]] = [iter(plan.steps)]
+        self._values = values = _Values(plan.no_values)
+        values.compiled, values.point = compiled, plan.zeros
+        self._pinned = {name: np.float64(value) for name, value in overrides.items() if name in values}
+        deviations = tuple([item for item in overrides.items() if item[0] not in values])
+        values.update(self._pinned)
         self._gaps: dict[Any, Gap] = {}
-        self._covariances = Covariances(compiled, overrides)
+        self._covariances = self._no_covariances = no_covariances(compiled.shocks, deviations)
         self._before_endval: Point | None = None
         self._history: dict[tuple[str, int], float] | None = None
         self._shock_values: tuple[ShockValue, ...] = ()
@@ -124,88 +101,98 @@ class Replay:
                     setting = self._command(step, wanted=kinds is None or step.kind in kinds)
                     if setting:
                         return setting
-            if not self._running:
-                self._check(None)
-            return self._setting(None)
+            return self._setting(None) if self._running else self._check(self._setting(None))
 
     def adopt(
         self, parameters: Array, covariance: Array, measurement: Mapping[tuple[str, str], float]
     ) -> None:
         self._closed_form_due = None
         self._values.update(zip(self._compiled.parameters, np.asarray(parameters, float), strict=True))
-        self._covariances.adopt(covariance, measurement)
+        # A value that the user set for an estimated parameter was only the start of the search.
+        self._pinned = {name: value for name, value in self._pinned.items() if value == self._values[name]}
+        self._covariances = self._covariances.adopting(covariance, measurement)
 
-    def _setting(self, command: Step | None) -> Setting:
-        values, before = self._values, self._before_endval
-        covariance, measurement = self._covariances.matrices()
+    def _setting(self, command: Step | None, **blocks: tuple[Step, ...]) -> Setting:
+        values, before, covariances = self._values, self._before_endval, self._covariances
         return Setting(
             self._compiled,
-            np.array([values[name] for name in self._compiled.parameters], dtype=float),
-            covariance,
+            np.fromiter(values.values(), float, len(self._compiled.parameters)),
+            covariances.matrix.copy(),
             before or values.point,
             values.point if before else None,
             self._history,
             self._shock_values,
-            measurement,
-            dict(self._options),
-            dict(self._blocks),
+            covariances.measurement.copy(),
+            self._options.copy(),
+            self._blocks | blocks,
             command,
             self._folder,
             self._hook,
-            dict(self._covariances.correlations),
+            covariances.correlations,
         )
 
     def _command(self, step: Step, wanted: bool) -> Setting | None:
         kind = step.kind
-        self._options = {key: value for key, value in self._options.items() if key not in _SET_ANEW}
+        for name in _SET_ANEW:
+            self._options.pop(name, None)
         self._set_options(step)
-        starts = self._finish_homotopy() if kind == "steady" else ()
-        if wanted and kind not in LATEX and kind != "resid":
-            self._check(step)
-        if not wanted and kind != "steady" and not (self._compiled.closed_form or self._hook):
+        applies_closed_form = (
+            kind in ("steady", "resid", "stoch_simul") and self._closed_form_sets_parameters()
+        )
+        if not (wanted or applies_closed_form or kind == "steady"):
             return None
-        setting = self._setting(step)
-        if kind == "steady":
-            setting = self._steady(replace(setting, blocks={**setting.blocks, "homotopy": starts}))
-        elif kind == "perfect_foresight_solver" and self._set_up:
-            setting = replace(setting, **self._set_up)
-        if kind in ("steady", "resid", "stoch_simul"):
+        setting = (
+            self._setting(step, homotopy=self._finish_homotopy()) if kind == "steady" else self._setting(step)
+        )
+        if wanted and kind not in LATEX and kind != "resid":
+            self._check(setting)
+        if applies_closed_form:
             self._closed_form_due = setting
+        if kind == "steady":
+            self._values.point = SolvedPoint(setting)
         if not wanted:
             self._apply_closed_form()
-        return setting if wanted else None
+            return None
+        if kind == "steady":
+            return self._setting(step)
+        if kind == "perfect_foresight_solver" and self._set_up:
+            return replace(setting, **self._set_up)
+        return setting
 
-    def _steady(self, setting: Setting) -> Setting:
-        point = self._values.point = SolvedPoint(setting)
-        return replace(setting, terminal=point) if setting.terminal else replace(setting, initial=point)
+    def _closed_form_sets_parameters(self) -> bool:
+        return bool(self._hook or self._plan.closed_form_sets_parameters)
 
     def _apply_closed_form(self) -> None:
         """Let later statements see the parameters that steady_state_model set at the last command."""
         setting, self._closed_form_due = self._closed_form_due, None
-        compiled = self._compiled
-        if setting and (self._hook or compiled.derived(_closed_form_sets_parameters)):
-            from modcompiler.runtime.steady import parameters_in_force
+        if setting:
+            self._values.update(zip(self._compiled.parameters, parameters_in_force(setting), strict=True))
 
-            self._values.update(zip(compiled.parameters, parameters_in_force(setting), strict=True))
-
-    def _check(self, command: Step | None) -> None:
+    def _check(self, setting: Setting) -> Setting:
         """Raise if a value that the model needs is missing, or the covariance matrix is not one."""
-        compiled, values = self._compiled, self._values
-        missing = [name for name in compiled.derived(needed_parameters) if values[name] != values[name]]
-        estimated = {name for row in self._blocks.get("estimated_params", ()) for name in row.arguments}
-        if command and command.kind in ("stoch_simul", "perfect_foresight_solver"):
-            estimated = set()
+        kind = setting.command.kind if setting.command else None
+        missing = np.isnan(setting.parameters) & self._plan.needed
+        covariances = self._no_covariances if kind in ("steady", "check") else self._covariances
+        if covariances.is_valid and not np.count_nonzero(missing):
+            return setting
+        rows = (
+            ()
+            if kind in ("stoch_simul", "perfect_foresight_solver")
+            else self._blocks.get("estimated_params", ())
+        )
+        estimated = {name for row in rows for name in row.arguments}
         findings = Findings()
-        for name in missing if not self._hook else ():
-            if name not in estimated:
-                findings.add(missing_parameter(compiled, name, self._gaps))
-        for pair in self._covariances.missing(estimated):
+        for name in compress(self._compiled.parameters, missing):
+            if name not in estimated and not self._hook:
+                findings.add(missing_parameter(self._compiled, name, self._gaps))
+        for pair in filter(estimated.isdisjoint, covariances.missing):
             what = "variance of " + pair[0] if pair[0] == pair[1] else "covariance of " + " and ".join(pair)
-            gap = self._gaps.get(frozenset(pair)) or Gap(self._covariances.place(pair), None)
+            gap = self._gaps.get(frozenset(pair)) or Gap(covariances.places.get(pair), None)
             findings.add(missing_value(f"the {what}", gap))
-        with findings.catching():
-            self._covariances.check()
+        if fault := covariances.fault(estimated):
+            findings.add(fault)
         findings.raise_errors()
+        return setting
 
     def _number(self, formula: Any, step: Step, key: Any = None) -> np.float64:
         """A formula's value. A NaN is remembered under `key`, in case it turns out to matter."""
@@ -220,10 +207,20 @@ class Replay:
             raise missing_value(what, self._gaps[step])
         return float(value)
 
+    def _numbers(self, step: Step) -> None:
+        self._values.update(step.arguments[0])
+        self._values.update(self._pinned)
+
     def _assign(self, step: Step) -> None:
         name, formula = step.arguments
-        pinned = self._pinned.get(name)
-        self._values[name] = self._number(formula, step, name) if pinned is None else pinned
+        if name in self._pinned:
+            self._values[name] = self._pinned[name]
+            return
+        value = self._number(formula, step, name)
+        if math.isinf(value) and (inputs := finite_inputs(formula, self._values)):
+            message = f"'{name}' is infinite with {inputs}"
+            warn(message, step.position, hint="look for a division by zero", code="infinite-parameter")
+        self._values[name] = value
 
     def _if(self, step: Step) -> None:
         chosen = "then" if self._required(step.arguments[0], step, "this condition") else "otherwise"
@@ -240,8 +237,8 @@ class Replay:
                 f"{name}.m gives this model's steady state and may set its parameters, "
                 "and modcompiler does not run MATLAB functions",
                 step.position,
-                hint=f"move its formulas into a steady_state_model block and remove the file; or write {name}.py "
-                f"beside the model, {hooks.HOW}",
+                hint=f"move its formulas into a steady_state_model block and remove the file; "
+                f"or write {name}.py beside the model, {hooks.HOW}",
                 code="steady-state-file",
             )
 
@@ -284,19 +281,21 @@ class Replay:
             self._history[name, period] = self._required(formula, row, f"the history of '{name}'")
 
     def _shocks(self, step: Step) -> None:
-        multiply = step.kind == "mshocks"
-        if step.options.get("overwrite"):
+        options, multiply = step.options, step.kind == "mshocks"
+        if options.get("overwrite"):
             self._shock_values = ()
             if not multiply:
-                self._covariances.clear()
+                self._covariances = self._no_covariances
+        rows, values = options["rows"], options["numbers"].copy()
+        for at in options["computed"]:
+            *names, formula = rows[at].arguments
+            values[at] = float(self._number(formula, rows[at], frozenset(names)))
+        self._covariances = with_rows(self._covariances, rows, tuple(values))
         paths = []
-        for row in sorted(step.arguments, key=lambda row: _ROW_ORDER[row.kind]):
-            *names, formula = row.arguments
-            if row.kind == "path":
-                value = self._required(formula, row, f"the path of '{names[0]}'")
-                paths.append(ShockValue(names[0], names[1], names[2], value, multiply, row.position))
-            else:
-                self._covariances.set(row, float(self._number(formula, row, frozenset(names))))
+        for row in options["paths"]:
+            name, first, last, formula = row.arguments
+            value = self._required(formula, row, f"the path of '{name}'")
+            paths.append(ShockValue(name, first, last, value, multiply, row.position))
         self._shock_values += tuple(paths)
 
     def _homotopy_setup(self, step: Step) -> None:
@@ -322,23 +321,22 @@ class Replay:
     def _perfect_foresight_setup(self, step: Step) -> None:
         """Dynare builds the paths here, so what the file changes before the solver does not reach them."""
         self._set_options(step)
+        solve = step.options.get("endval_steady") and self._before_endval
+        if solve or ((self._compiled.closed_form or self._hook) and not self._values.point.solved):
+            origin = self._setting(step)
+            if not solve:
+                # Dynare takes the closed form even without `steady`, and goes on if it is no steady state.
+                origin = replace(origin, options={**origin.options, "nocheck": True})
+            self._values.point = SolvedPoint(origin)
+            self._closed_form_due = origin if self._closed_form_sets_parameters() else None
+            self._apply_closed_form()
         setting = self._setting(step)
-        if step.options.get("endval_steady") and setting.terminal:
-            setting = self._closed_form_due = self._steady(setting)
-        elif (self._compiled.closed_form or self._hook) and not setting.current.solved:
-            # Dynare takes the closed form here even without `steady`, and goes on if it is no steady state.
-            unchecked = replace(setting, options={**setting.options, "nocheck": True})
-            setting = self._closed_form_due = self._steady(unchecked)
-        self._apply_closed_form()
         self._set_up = {
             name: getattr(setting, name) for name in ("initial", "terminal", "history", "shock_values")
         }
 
     def _rows(self, step: Step) -> None:
-        rows = tuple(
-            replace(row, options={key: self._field(value, row) for key, value in row.options.items()})
-            for row in step.arguments
-        )
+        rows = step.arguments if step.options["plain"] else tuple(map(self._evaluated, step.arguments))
         kept = (
             () if step.kind == "varobs" or step.options.get("overwrite") else self._blocks.get(step.kind, ())
         )
@@ -349,12 +347,16 @@ class Replay:
         if step.options.get("use_calibration"):
             self._options["use_calibration"] = True
 
-    def _field(self, value: Any, row: Step) -> Any:
-        return value if isinstance(value, str) else float(self._number(value, row))
+    def _evaluated(self, row: Step) -> Step:
+        fields = {
+            key: value if isinstance(value, str) else float(self._number(value, row))
+            for key, value in row.options.items()
+        }
+        return replace(row, options=fields)
 
     def _estimated_params_remove(self, step: Step) -> None:
         removed = {(row.kind, frozenset(row.arguments)) for row in step.arguments}
-        for name in _ROW_BLOCKS[1:]:
+        for name in ESTIMATED_BLOCKS:
             rows = self._blocks.get(name, ())
             self._blocks[name] = tuple(r for r in rows if (r.kind, frozenset(r.arguments)) not in removed)
 
@@ -374,6 +376,7 @@ class Replay:
 
 
 _ACTIONS: dict[str, Callable[[Replay, Step], None]] = {
+    "numbers": Replay._numbers,
     "parameter": Replay._assign,
     "helper": Replay._assign,
     "if": Replay._if,
@@ -389,26 +392,6 @@ _ACTIONS: dict[str, Callable[[Replay, Step], None]] = {
     "perfect_foresight_setup": Replay._perfect_foresight_setup,
     "estimated_params_remove": Replay._estimated_params_remove,
     "data": Replay._data,
-    **dict.fromkeys(_ROW_BLOCKS, Replay._rows),
-    **dict.fromkeys(_LATE_BLOCKS, Replay._late_rows),
+    **dict.fromkeys(("varobs", *ESTIMATED_BLOCKS), Replay._rows),
+    **dict.fromkeys(("observation_trends", "filter_initial_state"), Replay._late_rows),
 }
-
-
-def check_vocabulary(compiled: Compiled) -> frozenset[str]:
-    """The kinds of step in the script. Raises for one that this release does not know."""
-    kinds, steps = set(), list(compiled.script)
-    for step in steps:
-        if step.kind not in COMMANDS and step.kind not in _ACTIONS:
-            raise ModError(
-                f"this module has a step '{step.kind}' that this release does not know",
-                hint="upgrade modcompiler, or compile the .mod file again",
-                code="newer-format",
-            )
-        kinds.add(step.kind)
-        if step.kind == "if":
-            steps += [*step.options.get("then", ()), *step.options.get("otherwise", ())]
-    return frozenset(kinds)
-
-
-def _closed_form_sets_parameters(compiled: Compiled) -> bool:
-    return not set(compiled.closed_form_sets).isdisjoint(compiled.parameters)

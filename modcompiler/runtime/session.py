@@ -12,7 +12,8 @@ from typing import Any
 from modcompiler.errors import Findings, ModError, unknown_name
 from modcompiler.runtime.compiled import Array, Compiled
 from modcompiler.runtime.hook import Hook
-from modcompiler.runtime.replay import SOLVING, Replay, check_vocabulary, refusal
+from modcompiler.runtime.plan import SOLVING, Plan
+from modcompiler.runtime.replay import Replay, refusal
 from modcompiler.runtime.setting import Setting
 
 
@@ -34,7 +35,9 @@ class Recipe:
     def with_overrides(self, values: Mapping[str, Any]) -> Recipe:
         """This recipe with more values pinned. A shock's name stands for its standard deviation."""
         checked = {name: self._checked(name, value) for name, value in values.items()}
-        return replace(self, overrides={**self.overrides, **checked})
+        overrides = {**self.overrides, **checked}
+        hook = self.hook and replace(self.hook, pinned=tuple(overrides))
+        return Recipe(self.compiled, overrides, self.folder, hook)
 
     def _checked(self, name: str, value: Any) -> float:
         compiled = self.compiled
@@ -65,7 +68,7 @@ class Recipe:
 
     def setting_at(self, kind: str) -> Setting | None:
         """The values at the first command of this kind. Earlier commands are not carried out."""
-        if kind not in self.compiled.derived(check_vocabulary):
+        if kind not in self.compiled.derived(Plan).kinds:
             return None
         setting = self._replay().advance((kind,))
         return setting if setting.command else None

@@ -30,7 +30,7 @@ class SteadyState:
 class Point:
     """The values of an initval or endval block, in the order of `Compiled.endogenous` and `.exogenous`.
 
-    A `steady` command gives a subclass that solves when `endogenous` is first read, so loading solves nothing.
+    A `steady` command gives a subclass that solves only when `endogenous` is first read.
     """
 
     solved = False
@@ -48,7 +48,7 @@ class Point:
 
 
 class ShockValue(NamedTuple):
-    """An exogenous variable's value in periods `first` to `last`; under mshocks, a factor on its base value."""
+    """An exogenous variable's value in periods `first` to `last`; under mshocks, a factor on its value."""
 
     name: str
     first: int

@@ -42,6 +42,14 @@ def shock_rows(state: State, item: tree.ShockEntry) -> Iterator[Step]:
         yield from _path_rows(state, item)
         return
     names = paired_names(state, item.names, item.position)
+    for node in item.names:
+        if state.scope.kinds[node.name] == "variable" and node.name not in state.observed:
+            raise ModError(
+                f"'{node.name}' is a variable, not a shock, and is not observed with an error",
+                node.position,
+                hint="name the shock that drives it, or list it in varobs",
+                code="wrong-kind",
+            )
     (value,) = item.values
     assert isinstance(value, tree.Expression)
     yield Step(item.kind, (*names, state.formula(value)), position=item.position)

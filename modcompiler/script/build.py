@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from modcompiler.errors import Findings, ModError
 from modcompiler.functions import ARITY
 from modcompiler.runtime.missing_values import never_assigned
-from modcompiler.runtime.replay import SOLVING
+from modcompiler.runtime.plan import SOLVING
 from modcompiler.script import blocks, estimated, vocabulary
 from modcompiler.script.commands import Commands
 from modcompiler.script.matlab.interpreter import Interpreter
 from modcompiler.script.matlab.program import Item, flatten, read_program
-from modcompiler.script.matlab.values import Opaque
 from modcompiler.script.options import read_options
 from modcompiler.script.output import names_read
 from modcompiler.script.state import State
@@ -56,18 +55,17 @@ def build_script(file: tree.File, scope: Scope, findings: Findings) -> Script:
         state.output.add("steady_state_file", first.position if first else None)
         state.moved_by_steady.update(state.workspace.names("parameter"))
     items = read_program(file.statements)
-    end = _end_of_model(items)
-    interpreter = Interpreter(state, reader.read)
-    interpreter.run_file(items[:end])
-    interpreter.pass_over(items[end:])
+    Interpreter(state, reader.read).run_file(items, _end_of_model(items))
     if not any(step.kind in SOLVING for step in state.output.steps):
         state.warn_of_parameters(scope.used)
     in_model = set(scope.used)
     steps = state.output.finish()
     for step in steps:
         scope.used.update(names_read(step) & scope.kinds.keys())
-    if findings.errors and not any(error.code in ("unsupported", "matlab") for error in findings.errors):
-        _report_unassigned(state, file.statements, in_model)
+        if step.kind == "parameter" and names_read(step):
+            # One that is computed from others is there to be reported.
+            scope.used.add(step.arguments[0])
+    _report_unassigned(state, file.statements, in_model, state.misspelt(steps))
     return Script(steps, reader.commands.order, state.files.reads)
 
 
@@ -84,22 +82,32 @@ def _end_of_model(items: Sequence[Item]) -> int:
     return 1 + max(index for index, some in enumerate(found) if some)
 
 
-def _report_unassigned(state: State, statements: Sequence[tree.Statement], used: set[str]) -> None:
-    """A missing value is the runtime's to report, as the user may set it. Among other faults, we tell it now."""
-    if state.output.blind or any(step.kind == "steady_state_file" for step in state.output.steps):
-        return
-    given = {
-        *state.assigned,
-        *state.scope.closed_form_sets,
-        *(n for _, names in state.estimated for n in names),
-    }
+def _report_unassigned(
+    state: State, statements: Sequence[tree.Statement], used: set[str], misspelt: Mapping[str, tree.Name]
+) -> None:
+    """The runtime reports a missing value, as the user may yet set it. Among other faults, we do it now."""
+    findings = state.findings
+    given = {*state.assigned, *state.scope.closed_form_sets}
+    given |= {name for _, names in state.estimated for name in names}
     given |= {statement.target.name for statement in statements if isinstance(statement, tree.Assignment)}
-    # A statement that could not be parsed may have been the assignment.
-    faulty = " ".join(error.position.text for error in state.findings.errors if error.position)
-    helpers = [name for name in state.workspace.variables if name not in state.scope.kinds]
-    for name in state.workspace.names("parameter"):
-        if name in used and name not in given and name not in faulty:
-            state.findings.add(never_assigned(name, state.scope.positions.get(name), helpers))
+    unsure = state.output.blind or any(
+        step.kind in ("steady_state_file", "refuse") for step in state.output.steps
+    )
+    lacking = (
+        [] if unsure else [n for n in state.workspace.names("parameter") if n in used and n not in given]
+    )
+    for name, helper in misspelt.items():
+        report = findings.error if name in lacking else findings.warn
+        effect = "has no value" if name in lacking else "is not changed"
+        report(
+            f"'{helper.name}' is not declared and nothing reads it, so the parameter '{name}' {effect}",
+            helper.position,
+            hint=f"did you mean '{name}'?",
+            code="parameter-without-value" if name in lacking else "misspelt-parameter",
+        )
+    for name in lacking if findings.errors else ():
+        if name not in misspelt:
+            findings.add(never_assigned(name, state.scope.positions.get(name)))
 
 
 class _Statements:
@@ -109,9 +117,14 @@ class _Statements:
         self._state, self._output = state, state.output
         models = [s for s in statements if isinstance(s, tree.ModelBlock)]
         more = [s for s in statements if isinstance(s, tree.Command) and s.name == "model_options"]
-        options = [option for owner in (*models, *more) for option in owner.options]
-        read_options("model", vocabulary.BLOCKS["model"], options, state.output)
-        self.commands = Commands(state, {option.name: option.position for option in options})
+        options = [
+            option for given in (*(m.options for m in models), *(m.options for m in more)) for option in given
+        ]
+        self.commands = Commands(
+            state, read_options("model", vocabulary.BLOCKS["model"], options, state.output)
+        )
+        observed = (s.names for s in statements if isinstance(s, tree.Command) and s.name == "varobs")
+        state.observed.update(node.name for names in observed for node in names)
         self._dynare_6 = any(getattr(s, "name", "") == "estimated_params_remove" for s in statements)
         for statement in statements:
             # Dynare's preprocessor acts on these even in a branch that is not taken.
@@ -133,15 +146,11 @@ class _Statements:
         self._output.refuse(error, entry.status)
 
     def read(self, statement: tree.Statement) -> None:
-        try:
+        with self._state.refusing(statement.position):
             if isinstance(statement, tree.Assignment):
                 self._assignment(statement)
             elif isinstance(statement, tree.Command | tree.Block):
                 self._command_or_block(statement, _entry(statement))
-        except Opaque as opaque:
-            self._state.refuse(opaque, statement.position)
-        except ModError as error:
-            self._state.findings.add(error)
 
     def _assignment(self, statement: tree.Assignment) -> None:
         state, name = self._state, statement.target.name
@@ -170,15 +179,12 @@ class _Statements:
             self._refuse(statement, entry)
 
     def _block(self, block: tree.Block, entry: Entry) -> None:
-        state, rows = self._state, []
+        state = self._state
+        rows: list[Step] = []
         options = read_options(block.name, entry, block.options, self._output)
         for item in block.items:
-            try:
+            with state.refusing(item.position):
                 rows += _ROWS[block.name](state, item)
-            except Opaque as opaque:
-                state.refuse(opaque, item.position)
-            except ModError as error:
-                state.findings.add(error)
         if options.pop("all_values_required", False):
             blocks.check_complete(state, block, rows)
         if block.name in ("shocks", "mshocks"):

@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from modcompiler.errors import ModError, Position
-from modcompiler.runtime.replay import SOLVING
+from modcompiler.runtime.plan import SOLVING
 from modcompiler.script import vocabulary
 from modcompiler.script.matlab import values
 from modcompiler.script.matlab.values import Opaque
@@ -24,11 +24,11 @@ _FILTERING = ("estimation", "calib_smoother", "shock_decomposition")
 
 
 class Commands:
-    def __init__(self, state: State, model_options: dict[str, Position | None]) -> None:
+    def __init__(self, state: State, model_options: dict[str, Any]) -> None:
         self._state, self._output, self._model_options = state, state.output, model_options
         self.order = 1
         """The highest order of derivatives that a command needs."""
-        self._set_up = self._loglinear = False
+        self._set_up = self._loglinear = self._linear = False
 
     def read(self, command: tree.Command, entry: Entry) -> None:
         name, position = command.name, command.position
@@ -47,6 +47,7 @@ class Commands:
         elif name == "varobs":
             rows = (Step("observed", (node.name,), position=node.position) for node in command.names)
             self._output.add(name, position, *rows)
+            self._state.scope.used.update(names)
         elif name in ("simul", "perfect_foresight_setup", "perfect_foresight_solver"):
             self._foresight(command, options)
         else:
@@ -54,7 +55,7 @@ class Commands:
                 self._stoch_simul(command, options)
             elif name in _FILTERING:
                 self._filtering(command, options)
-            elif name == "steady" and "tolf" in options:
+            elif name in ("steady", "check") and "tolf" in options:
                 options["steady_tolf"] = options.pop("tolf")
             self._add(name, position, names, options)
 
@@ -87,6 +88,10 @@ class Commands:
                 workspace.variables[name] = Opaque(f"'{name}' may hold a simulated series")
 
     def _stoch_simul(self, command: tree.Command, options: dict[str, Any]) -> None:
+        # The old way to declare a model linear.
+        self._linear |= options.pop("linear", False)
+        if self._linear:
+            options["order"] = 1
         order, position = options.get("order", 2), _place(command, "order")
         if order < 1:
             raise ModError("the order must be at least 1", position, hint="write order=1", code="bad-option")
@@ -102,6 +107,10 @@ class Commands:
 
     def _filtering(self, command: tree.Command, options: dict[str, Any]) -> None:
         self._output.reach_estimation()
+        with self._state.refusing(command.position):
+            for name in ("datafile", "mode_file"):
+                if name in options:
+                    self._state.files.check_unchanged(options[name])
         if options.get("diffuse_filter"):
             options["nocheck"] = True
         if options.get("order", 1) != 1:
@@ -128,13 +137,8 @@ class Commands:
             raise ModError(
                 "perfect_foresight_solver has not been set up", position, hint=hint, code="not-set-up"
             )
-        if "differentiate_forward_vars" in self._model_options:
-            error = ModError(
-                "differentiate_forward_vars changes the terminal condition, and is not supported",
-                self._model_options["differentiate_forward_vars"],
-                hint="remove it, and give the terminal values with endval and steady",
-            )
-            self._output.refuse(error)
+        if chosen := self._model_options.get("differentiate_forward_vars"):
+            options["differentiate_forward_vars"] = (chosen,) if isinstance(chosen, str) else chosen
         if any(option.name == "solve_algo" and option.value in (10, 11) for option in command.options):
             options["lmmcp"] = 1
         self._add("perfect_foresight_solver", position, [], options)

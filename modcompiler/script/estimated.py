@@ -27,7 +27,7 @@ def estimated_row(state: State, item: tree.Row) -> Iterator[Step]:
     if len(before) not in (0, 1, 3) or (at < len(fields) and not 2 <= len(after) <= len(_AFTER_PRIOR)):
         raise _bad_row(
             item,
-            "NAME, INITIAL, LOWER, UPPER, PRIOR, MEAN, STD; (both bounds may be left out, or all before the prior)",
+            "NAME, INITIAL, LOWER, UPPER, PRIOR, MEAN, STD; or NAME, PRIOR, MEAN, STD; or NAME, INITIAL;",
         )
     options = _named(state, _BEFORE_PRIOR, before)
     if isinstance(prior := (*fields, None)[at], tree.Name):
@@ -69,7 +69,7 @@ def state_row(state: State, item: tree.Assignment) -> Iterator[Step]:
 
 
 def replaces_earlier(state: State, block: tree.Block, rows: Sequence[Step], dynare_6: bool) -> bool:
-    """Whether an estimated_params block starts afresh, as up to Dynare 5, or adds rows, as from Dynare 6 on."""
+    """Whether an estimated_params block starts afresh, as up to Dynare 5, rather than adds rows."""
     keys = {(row.kind, frozenset(row.arguments)) for row in rows}
     repeats = bool(keys & state.estimated)
     if state.estimated and not repeats and not dynare_6:

@@ -8,7 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from modcompiler.errors import Findings, ModError, Position, listing
-from modcompiler.runtime.replay import COMMANDS, LATEX, SOLVING, refusal
+from modcompiler.runtime.plan import COMMANDS, LATEX, SOLVING
+from modcompiler.runtime.replay import refusal
 from modcompiler.script.vocabulary import Status
 from modcompiler.steps import Step, walk_steps
 from modcompiler.syntax import tree
@@ -156,7 +157,7 @@ def names_read(step: Step) -> set[str]:
 def _without_unread_helpers(
     steps: Sequence[Step], live: set[str], skipped: list[Position | None]
 ) -> list[Step]:
-    """Drop helpers that nothing reads. `live` holds the names read after `steps`, and then those read from them on."""
+    """Drop helpers that nothing reads. `live` holds the names read later, and is kept up to date."""
     kept = []
     for step in reversed(steps):
         if step.kind == "helper":

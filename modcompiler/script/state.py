@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import difflib
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 
 from modcompiler.errors import Findings, ModError, Position, listing, nearest
 from modcompiler.script.matlab import effects, values
 from modcompiler.script.matlab.evaluate import Evaluator
 from modcompiler.script.matlab.files import Files
-from modcompiler.script.matlab.values import Opaque
+from modcompiler.script.matlab.values import REFUSED, Opaque
 from modcompiler.script.matlab.workspace import Workspace
 from modcompiler.script.output import Output
+from modcompiler.steps import Step, walk_steps
 from modcompiler.symbolic.formulas import checked_formula
 from modcompiler.symbolic.scope import Scope
 from modcompiler.syntax import tree
+
+_MOST_SPELLING_CHECKS = 50
 
 
 class State:
@@ -28,17 +33,21 @@ class State:
         self.estimated: set[tuple[str, frozenset[str]]] = set()
         self.moved_by_steady: set[str] = set(scope.closed_form_sets)
         """Parameters that a steady state may change."""
+        self.mentioned: set[str] = set()
+        """The names that MATLAB's expressions read."""
+        self.observed: set[str] = set()
+        self._helpers: dict[str, Position | None] = {}
         self._readers: dict[str, dict[str, None]] = {}
         self._outdated: dict[str, tuple[str, Position | None]] = {}
         self._shadowed: dict[str, Position | None] = {}
 
     def formulas(self, expression: tree.Expression) -> list[tree.Expression]:
-        """The numbers that one of Dynare's expressions stands for: several, if it reads a vector of MATLAB's."""
+        """The numbers that an expression of Dynare's stands for: several, if it reads a vector."""
         try:
             found = self.evaluator.resolve(expression)
         except ModError as error:
             if self.output.blind and error.code == "undeclared-name":
-                raise Opaque("refused") from None
+                raise Opaque(REFUSED) from None
             raise
         return [checked_formula(values.formula(element)) for element in found.ravel("F")]
 
@@ -58,10 +67,17 @@ class State:
         hint = f"did you mean '{close}'?" if close else f"declare it as {wanted}, or remove it"
         raise ModError(f"'{node.name}' is not declared", node.position, hint=hint, code="undeclared-name")
 
-    def refuse(self, opaque: Opaque, position: Position | None) -> None:
-        """Refuse the statement at `position`, or the earlier MATLAB that it depends on."""
-        if opaque.reason != "refused":
-            self.output.refuse(effects.refusal(opaque.reason, opaque.position or position))
+    @contextmanager
+    def refusing(self, position: Position | None) -> Iterator[None]:
+        """Record a fault of the statement at `position`, or refuse the MATLAB that it depends on."""
+        try:
+            yield
+        except Opaque as opaque:
+            if opaque.reason != REFUSED:
+                self.output.refuse(effects.refusal(opaque.reason, opaque.position or position))
+        except ModError as error:
+            error.position = error.position or position
+            self.findings.add(error)
 
     def assign_parameter(
         self, name: str, formula: tree.Expression, position: Position | None, copy: bool = True
@@ -86,6 +102,22 @@ class State:
         if self.scope.kinds.get(name) == "parameter":
             self._shadowed[name] = position
 
+    def note_number(self, name: str, position: Position | None) -> None:
+        """Note a line of MATLAB that looks like a parameter's assignment."""
+        if name not in self.scope.kinds:
+            self._helpers.setdefault(name, position)
+
+    def misspelt(self, steps: Sequence[Step]) -> dict[str, tree.Name]:
+        """For each parameter, a helper that nothing reads and whose name nearly spells it."""
+        read = {step.arguments[0] for step in walk_steps(steps) if step.kind == "helper"} | self.mentioned
+        parameters = {name.lower(): name for name in self.workspace.names("parameter")}
+        found = {}
+        for helper in [name for name in self._helpers if name not in read][:_MOST_SPELLING_CHECKS]:
+            alike = [name for name in parameters if abs(len(name) - len(helper)) <= 1]
+            for close in difflib.get_close_matches(helper.lower(), alike, n=1, cutoff=0.65):
+                found[parameters[close]] = tree.Name(helper, position=self._helpers[helper])
+        return found
+
     def warn_of_parameters(self, used: Collection[str]) -> None:
         """At a solving command: report the `used` parameters whose values are probably not those meant."""
         groups: dict[tuple[str, Position | None], list[str]] = {}
@@ -94,7 +126,7 @@ class State:
                 groups.setdefault(change, []).append(f"'{reader}'")
         for (name, position), readers in groups.items():
             self.findings.warn(
-                f"'{name}' changes here, but what was computed from its earlier value stays: {listing(readers)}",
+                f"'{name}' changes here, but not what was computed from its earlier value: {listing(readers)}",
                 position,
                 hint="repeat those assignments after this line, if they should follow",
                 code="outdated-parameter",

@@ -73,11 +73,11 @@ _ALGORITHMS = """solve_algo aim_solver k_order_solver dr dr_cycle_reduction_tol 
     dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter sylvester sylvester_fixed_point_tol lyapunov
     lyapunov_fixed_point_tol lyapunov_doubling_tol lyapunov_square_root_solver_tol lyapunov_complex_threshold
     qz_zero_threshold schur_vec_tol"""
-_DATA = """datafile:text xls_sheet:any xls_range:text first_obs:any nobs:any prefilter:switch loglinear logdata
-    diffuse_filter lik_init:count kalman_algo:count kalman_tol:number diffuse_kalman_tol:number"""
+_DATA = """datafile:text xls_sheet:any xls_range:text first_obs:any nobs:any prefilter:switch loglinear
+    logdata diffuse_filter lik_init:count kalman_algo:count kalman_tol:number diffuse_kalman_tol:number"""
 _FILTER_OUTPUTS = "filter_covariance filter_decomposition smoothed_state_uncertainty updated_covariance"
-_MODEL = """use_dll block bytecode cutoff mfs static_mfs no_static parallel_local_files balanced_growth_test_tol
-    linear_decomposition"""
+_MODEL = """use_dll block bytecode cutoff mfs static_mfs no_static parallel_local_files
+    balanced_growth_test_tol linear_decomposition"""
 _SETUP = "periods:count endval_steady"
 _SOLVER = "maxit:count tolf:number no_homotopy lmmcp:switch linear_approximation noprint print"
 _SOLVER_INERT = """tolx stack_solve_algo solve_algo robust_lin_solve markowitz minimal_solving_periods
@@ -87,11 +87,7 @@ _SOLVER_INERT = """tolx stack_solve_algo solve_algo robust_lin_solve markowitz m
 _SOLVER_REFUSED = "homotopy_max_completion_share homotopy_exclude_varexo"
 
 BLOCKS: dict[str, Entry] = {
-    "model": _carried(
-        "linear",
-        inert=f"{_MODEL} differentiate_forward_vars",
-        note="`differentiate_forward_vars` is refused under perfect foresight, where it changes the last period.",
-    ),
+    "model": _carried("linear differentiate_forward_vars:any", inert=_MODEL),
     "steady_state_model": _carried(),
     "initval": _carried("all_values_required"),
     "endval": _carried("all_values_required", refused="learnt_in"),
@@ -136,18 +132,21 @@ COMMANDS: dict[str, Entry] = {
     "model_options": BLOCKS["model"],
     "sigma_e": Entry(Status.STOPS_LATER, "Give the covariances in a shocks block."),
     "resid": _carried("non_zero"),
-    "check": _carried("qz_criterium:number", inert="solve_algo qz_zero_threshold noprint print"),
+    "check": _carried(
+        "qz_criterium:number tolf:number nocheck noprint print",
+        inert="maxit tolx solve_algo markowitz qz_zero_threshold",
+    ),
     "stoch_simul": _carried(
-        """order:count irf:count irf_shocks:shocks relative_irf ar:count drop:count periods:count replic:count
-        pruning loglinear hp_filter:number bandpass_filter:band conditional_variance_decomposition:counts
-        qz_criterium:number nocorr nodecomposition nofunctions nomoments noprint print nograph graph
-        simul_replic:count irf_plot_threshold:number one_sided_hp_filter:number hp_ngrid:count nomodelsummary
-        filtered_theoretical_moments_grid:count spectral_density contemporaneous_correlation
-        dr_display_tol:number""",
+        """order:count linear irf:count irf_shocks:shocks relative_irf ar:count drop:count periods:count
+        replic:count pruning loglinear hp_filter:number bandpass_filter:band
+        conditional_variance_decomposition:counts qz_criterium:number nocorr nodecomposition nofunctions
+        nomoments noprint print nograph graph simul_replic:count irf_plot_threshold:number
+        one_sided_hp_filter:number hp_ngrid:count nomodelsummary filtered_theoretical_moments_grid:count
+        spectral_density contemporaneous_correlation dr_display_tol:number""",
         inert=f"{_DISPLAY} {_ALGORITHMS} simul simul_algo",
         omitted="simul_seed irf_in_percent",
         stops_run="diagonal_only stderr_multiples",
-        refused="partial_information linear dr_algo",
+        refused="partial_information dr_algo",
         note="An order above 3 is refused by `run` and `check`.",
     ),
     "perfect_foresight_setup": _carried(_SETUP, refused="datafile"),
@@ -164,25 +163,28 @@ COMMANDS: dict[str, Entry] = {
         f"""{_DATA} presample:count noconstant constant harvey_scale_factor:number qz_criterium:number
         prior_trunc:number mode_file:text mode_compute:any cova_compute:switch mode_check mh_replic:count
         mh_nblocks:count mh_drop:number mh_jscale:number mh_init_scale:number mh_init_scale_factor:number
-        mh_tune_jscale:any mh_conf_sig:number conf_sig:number load_mh_file mh_recover mcmc_jumping_covariance:text
-        sub_draws:count bayesian_irf irf:count irf_shocks:shocks smoother filtered_vars filter_step_ahead:counts
-        forecast:count moments_varendo plot_priors:switch nograph graph consider_only_observed
-        consider_all_endogenous consider_all_endogenous_and_auxiliary order:count""",
-        inert=f"""{_DISPLAY} {_ALGORITHMS} dirname optim silent_optimizer additional_optimizer_steps posterior_graph
-        posterior_nograph nodiagnostic huge_number mh_tune_guess fast_kalman_filter analytic_derivation
-        analytic_derivation_mode use_penalized_objective_for_hessian use_univariate_filters_if_singularity_is_detected
-        keep_kalman_algo_if_singularity_is_detected rescale_prediction_error_covariance riccati_tol
-        no_init_estimation_check_first_obs selected_variables_only smoother_redux mode_check_neighbourhood_size
-        mode_check_symmetric_plots mode_check_number_of_points no_posterior_kernel_density ar lik_algo
-        posterior_max_subsample_draws load_results_after_load_mh taper_steps geweke_interval brooks_gelman_plotrows""",
+        mh_tune_jscale:any mh_conf_sig:number conf_sig:number load_mh_file mh_recover
+        mcmc_jumping_covariance:text sub_draws:count bayesian_irf irf:count irf_shocks:shocks smoother
+        filtered_vars filter_step_ahead:counts forecast:count moments_varendo plot_priors:switch nograph
+        graph consider_only_observed consider_all_endogenous consider_all_endogenous_and_auxiliary
+        order:count""",
+        inert=f"""{_DISPLAY} {_ALGORITHMS} dirname optim silent_optimizer additional_optimizer_steps
+        posterior_graph posterior_nograph nodiagnostic huge_number mh_tune_guess fast_kalman_filter
+        analytic_derivation analytic_derivation_mode use_penalized_objective_for_hessian
+        use_univariate_filters_if_singularity_is_detected keep_kalman_algo_if_singularity_is_detected
+        rescale_prediction_error_covariance riccati_tol no_init_estimation_check_first_obs
+        selected_variables_only smoother_redux mode_check_neighbourhood_size mode_check_symmetric_plots
+        mode_check_number_of_points no_posterior_kernel_density ar lik_algo posterior_max_subsample_draws
+        load_results_after_load_mh taper_steps geweke_interval brooks_gelman_plotrows""",
         omitted=f"""{_FILTER_OUTPUTS} posterior_sampling_method posterior_sampler_options mh_mode
-        mh_initialize_from_previous_mcmc mh_initialize_from_previous_mcmc_directory mh_posterior_mode_estimation
-        mh_initialize_from_previous_mcmc_record mh_initialize_from_previous_mcmc_prior raftery_lewis_diagnostics
-        raftery_lewis_qrs conditional_variance_decomposition contemporaneous_correlation""",
-        refused="""dsge_var dsge_varlag endogenous_prior conditional_likelihood heteroskedastic_filter relative_irf
-        number_of_particles resampling resampling_threshold resampling_method filter_algorithm cpf_weights pruning
-        proposal_approximation distribution_approximation nonlinear_filter_initialization particle_filter_options
-        partial_information""",
+        mh_initialize_from_previous_mcmc mh_initialize_from_previous_mcmc_directory
+        mh_posterior_mode_estimation mh_initialize_from_previous_mcmc_record
+        mh_initialize_from_previous_mcmc_prior raftery_lewis_diagnostics raftery_lewis_qrs
+        conditional_variance_decomposition contemporaneous_correlation""",
+        refused="""dsge_var dsge_varlag endogenous_prior conditional_likelihood heteroskedastic_filter
+        relative_irf number_of_particles resampling resampling_threshold resampling_method
+        filter_algorithm cpf_weights pruning proposal_approximation distribution_approximation
+        nonlinear_filter_initialization particle_filter_options partial_information""",
         note="An order above 1 is refused.",
     ),
     "calib_smoother": _carried(
@@ -203,10 +205,11 @@ COMMANDS: dict[str, Entry] = {
         (f"write_latex_{which}_model" for which in ("original", "dynamic", "static")),
         _carried("write_equation_tags"),
     ),
-    **dict.fromkeys(
-        """write_latex_steady_state_model write_latex_definitions write_latex_parameter_table write_latex_prior_table
-        collect_latex_files""".split(),
-        _carried(),
+    **_all(
+        Status.CARRIED,
+        "",
+        """write_latex_steady_state_model write_latex_definitions write_latex_parameter_table
+        write_latex_prior_table collect_latex_files""",
     ),
     **_all(
         Status.INERT,
@@ -221,17 +224,17 @@ COMMANDS: dict[str, Entry] = {
     **_all(
         Status.OMITTED,
         "They only print, plot or save. See `modcompiler check` and `run --out`.",
-        """model_diagnostics model_info print_bytecode_dynamic_model print_bytecode_static_model rplot dynatype
-        dynasave save_params_and_steady_state plot_shock_decomposition squeeze_shock_decomposition
-        plot_conditional_forecast generate_trace_plots trace_plot""",
+        """model_diagnostics model_info print_bytecode_dynamic_model print_bytecode_static_model rplot
+        dynatype dynasave save_params_and_steady_state plot_shock_decomposition
+        squeeze_shock_decomposition plot_conditional_forecast generate_trace_plots trace_plot""",
     ),
     **_all(
         Status.STOPS_RUN,
         "These analyses are not supported.",
         """extended_path conditional_forecast det_cond_forecast realtime_shock_decomposition
-        initial_condition_decomposition model_comparison bvar_density bvar_forecast bvar_irf sbvar ms_estimation
-        ms_simulation ms_compute_mdd ms_compute_probabilities ms_irf ms_forecast ms_variance_decomposition
-        prior_function posterior_function""",
+        initial_condition_decomposition model_comparison bvar_density bvar_forecast bvar_irf sbvar
+        ms_estimation ms_simulation ms_compute_mdd ms_compute_probabilities ms_irf ms_forecast
+        ms_variance_decomposition prior_function posterior_function""",
     ),
     **_all(
         Status.STOPS_LATER,
@@ -278,42 +281,45 @@ COMMANDS: dict[str, Entry] = {
     ),
 }
 
-FIELDS = {
-    **{
-        name: name
-        for name in """irf ar drop periods replic pruning loglinear logdata hp_filter relative_irf qz_criterium nocorr
-        nodecomposition nofunctions nomoments noprint nograph conditional_variance_decomposition datafile xls_sheet
-        xls_range first_obs nobs prefilter presample noconstant lik_init diffuse_filter kalman_algo kalman_tol
-        diffuse_kalman_tol prior_trunc mode_file mode_compute cova_compute mh_replic mh_drop mh_jscale mh_init_scale
-        mh_init_scale_factor mh_conf_sig load_mh_file mh_recover sub_draws bayesian_irf smoother filtered_vars
-        filter_step_ahead forecast moments_varendo plot_priors homotopy_mode homotopy_steps no_homotopy
-        linear_approximation simul_replic one_sided_hp_filter hp_ngrid filtered_theoretical_moments_grid
-        nomodelsummary dr_display_tol contemporaneous_correlation""".split()
-    },
-    "SpectralDensity.trigger": "spectral_density",
-    "impulse_responses.plot_threshold": "irf_plot_threshold",
-    "mh_nblck": "mh_nblocks",
-    "Harvey_scale_factor": "harvey_scale_factor",
-    "solve_tolf": "steady_tolf",
-    "steadystate.nocheck": "nocheck",
-    "simul.maxit": "maxit",
-    "dynatol.f": "tolf",
-    "lmmcp.status": "lmmcp",
-    "forecasts.conf_sig": "conf_sig",
-    "mode_check.status": "mode_check",
+_SAME_NAME = """irf ar drop periods replic simul_replic pruning loglinear logdata hp_filter
+    one_sided_hp_filter hp_ngrid filtered_theoretical_moments_grid relative_irf qz_criterium nocorr
+    nodecomposition nofunctions nomoments noprint nograph nomodelsummary dr_display_tol
+    contemporaneous_correlation conditional_variance_decomposition datafile xls_sheet xls_range first_obs
+    nobs prefilter presample noconstant lik_init diffuse_filter kalman_algo kalman_tol diffuse_kalman_tol
+    prior_trunc mode_file mode_compute cova_compute mh_replic mh_drop mh_jscale mh_init_scale
+    mh_init_scale_factor mh_conf_sig load_mh_file mh_recover sub_draws bayesian_irf smoother
+    filtered_vars filter_step_ahead forecast moments_varendo plot_priors homotopy_mode homotopy_steps
+    no_homotopy linear_approximation"""
+
+FIELDS = {name: name for name in _SAME_NAME.split()} | {
     "bandpass.indicator": "bandpass_filter",
+    "dynatol.f": "tolf",
+    "forecasts.conf_sig": "conf_sig",
+    "Harvey_scale_factor": "harvey_scale_factor",
+    "impulse_responses.plot_threshold": "irf_plot_threshold",
+    "lmmcp.status": "lmmcp",
+    "mh_nblck": "mh_nblocks",
+    "mode_check.status": "mode_check",
+    "simul.maxit": "maxit",
+    "solve_tolf": "steady_tolf",
+    "SpectralDensity.trigger": "spectral_density",
+    "steadystate.nocheck": "nocheck",
 }
 """The fields of options_ that MATLAB lines may set, and the option that each stands for."""
 
-INERT_FIELDS = frozenset(
-    f"""{_DISPLAY} {_ALGORITHMS} order TeX verbosity debug console_mode no_graph graph_save_formats
-    MaxNumberOfBytes MaximumNumberOfMegaBytes slowc maxit_ steady solve_tolx dynatol.x stack_solve_algo markowitz
-    simul.robust_lin_solve minimal_solving_periods threads parallel parallel_info gstep
-    SpectralDensity.plot dr_cycle_reduction dr_logarithmic_reduction sylvester_fp
-    lyapunov_fp lyapunov_db lyapunov_srs riccati_tol fast_kalman_filter analytic_derivation analytic_derivation_mode
-    optim_opt silent_optimizer huge_number nodiagnostic convergence csminwel newrat gmhmaxlik simplex simpsa cmaes
-    saopt particleswarm mode_check.nolik mode_check.neighbourhood_size mode_check.symmetric_plots
-    mode_check.number_of_points plot_shock_decomp initial_condition_decomp ep ms osr ramsey
-    use_univariate_filters_if_singularity_is_detected rescale_prediction_error_covariance""".split()
-) - set(FIELDS)
+_OTHER_INERT_FIELDS = """order TeX verbosity debug console_mode no_graph graph_save_formats
+    rplottype initial_date
+    MaxNumberOfBytes MaximumNumberOfMegaBytes slowc maxit_ steady solve_tolx dynatol.x simul.robust_lin_solve
+    threads parallel parallel_info gstep SpectralDensity.plot Schur_vec_tol dr_cycle_reduction
+    dr_logarithmic_reduction sylvester_fp lyapunov_fp lyapunov_db lyapunov_srs fast_kalman optim_opt convergence
+    csminwel newrat gmhmaxlik simplex simpsa cmaes saopt particleswarm particle mode_check.nolik
+    mode_check.neighbourhood_size mode_check.symmetric_plots mode_check.number_of_points plot_shock_decomp
+    initial_condition_decomp ep ms osr ramsey"""
+
+INERT_FIELDS = frozenset(_OTHER_INERT_FIELDS.split()) | {
+    name
+    for entry in COMMANDS.values()
+    for name, status in entry.options.items()
+    if status in (Status.INERT, Status.OMITTED) and name not in FIELDS and name != "simul"
+}
 """Fields of options_, with all below them, that change no result. Each command sets `order` anew."""

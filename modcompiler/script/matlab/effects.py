@@ -15,7 +15,7 @@ from modcompiler.syntax import keywords, tree
 
 RECORDS = frozenset(
     {"M_", "oo_", "options_", "estim_params_", "bayestopt_", "dataset_", "dataset_info", "estimation_info"}
-    | {"ys0_", "ex0_", "Sigma_e"}
+    | {"ys0_", "ex0_"}
 )
 """The variables in which Dynare keeps the model and its state."""
 
@@ -23,7 +23,9 @@ _RESULTS = RECORDS | {"var_list_", "info", "ans", "oo_recursive_"}
 _STORED_RESULTS = frozenset(
     {"irfs", "mean", "var", "autocorr", "gamma_y", "variance_decomposition", "forecast"}
 )
-_NOT_MISSPELT = frozenset({"simult", "forcst", "steady_", "dyn_forecast", "dynare_estimation"})
+_NOT_MISSPELT = frozenset(
+    {"simult", "forcst", "steady_", "dyn_forecast", "dynare_estimation", "eval", "evalc", "prior"}
+)
 
 FIX = "work the values out beforehand and assign them in the file, or do this from Python"
 
@@ -81,10 +83,13 @@ class Effects:
         roots = [*(part for target in line.targets for step in path_of(target) for part in step.parts[1:])]
         nodes = [node for top in (*roots, line.value) if top for node in expressions.walk(top)]
         bound = {name for node in nodes if node.kind == "handle" for name in node.value}.union(variables)
+        if line.targets:
+            bound |= {"load"} | ({"cd"} if line.value == Node("name", "cd") else set())
+        # A solver is as harmless as the function that it is given, if that is written out here.
+        calls = (node.parts for node in nodes if node.kind == "index" and len(node.parts) > 1)
+        bound |= library.SOLVERS & {parts[0].value for parts in calls if parts[1].kind == "handle"}
         for node in nodes:
             if node.kind == "name" and node.value not in bound and not self._is_harmless(node.value):
-                if node.value == "load" and line.targets:
-                    continue
                 return str(node.value)
         return None
 

@@ -83,6 +83,10 @@ class Evaluator:
     def _call(self, name: str, arguments: Sequence[Node]) -> Any:
         if name == "load" and arguments:
             return self._files.load(*(values.text(self.value(argument)) for argument in arguments))
+        if name in ("cd", "pwd") and not arguments:
+            return self._files.folder
+        if name == "filesep":
+            return "/"
         if name not in library.FUNCTIONS:
             what = f"the function {name}" if arguments else f"'{name}'"
             raise Opaque(f"we do not work out {what}")
@@ -111,6 +115,8 @@ class Evaluator:
         workspace = self.workspace
         if base == Node("name", "M_"):
             stem, _, ending = name.removeprefix("orig_").rpartition("_")
+            if name == "fname":
+                return self._files.stem
             if name == "params":
                 return row(map(tree.Name, workspace.names("parameter"))).T
             if stem in _NAME_LISTS and ending == "names":
@@ -224,7 +230,9 @@ class Evaluator:
         variables = self.workspace.variables
         first, *fields = name.split(".")
         if first in variables or (fields and first in RECORDS):
-            array = self.value(reduce(lambda base, field: Node("field", field, (base,)), fields, Node("name", first)))
+            array = self.value(
+                reduce(lambda base, field: Node("field", field, (base,)), fields, Node("name", first))
+            )
             indices = [Node("number", self.workspace.number(values.single(part))) for part in arguments]
             return values.matrix(self._index(array, "(", indices))
         if name in library.FUNCTIONS and (arguments or name in library.CONSTANTS):

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from modcompiler.errors import Position
 from modcompiler.script.matlab import values
 from modcompiler.script.matlab.values import Cell, Opaque
 from modcompiler.syntax.decoding import decode
@@ -27,12 +28,38 @@ _COMPRESSED = 15
 class Files:
     def __init__(self, model_path: str) -> None:
         self._folder, name = os.path.split(model_path)
-        self._stem = os.path.splitext(name)[0]
+        self.stem = os.path.splitext(name)[0]
+        self._home = self._folder
+        self._written: dict[str | None, Position | None] = {}
         self.reads: dict[str, str | None] = {}
         self._count = 0
 
     def path(self, name: str) -> str:
         return os.path.join(self._folder, name.replace("\\", "/"))
+
+    @property
+    def folder(self) -> str:
+        return os.path.abspath(self._folder)
+
+    def change_folder(self, name: str) -> None:
+        if not os.path.isdir(self.path(name)):
+            raise Opaque("it changes to a folder that does not exist")
+        self._folder = os.path.normpath(self.path(name))
+
+    def note_written(self, name: str | None, position: Position | None) -> None:
+        """`name` is None if it cannot be worked out."""
+        self._written.setdefault(name and _stem(name), position)
+
+    def check_unchanged(self, name: str) -> None:
+        """Raise unless a command that names this file would find it as it is beside the model."""
+        self._check_not_written(name)
+        if self.folder != os.path.abspath(self._home):
+            raise Opaque("an earlier cd has left the model's folder")
+
+    def _check_not_written(self, name: str) -> None:
+        for key in (_stem(name), None):
+            if key in self._written:
+                raise Opaque(f"we do not write files, and {name} is read later on", self._written[key])
 
     def read(self, name: str) -> bytes | None:
         """The content of a file named relative to the model, or None if there is no such file."""
@@ -65,7 +92,7 @@ class Files:
 
     def beside_model(self, ending: str) -> bool:
         """Whether there is a file with the model's name and this ending, in any case of letters."""
-        name = self._stem + ending
+        name = self.stem + ending
         try:
             others = [found for found in os.listdir(self._folder or ".") if found.lower() == name.lower()]
         except OSError:
@@ -73,8 +100,9 @@ class Files:
         return any(map(self.exists, [name, *sorted(others)]))
 
     def load(self, *words: str) -> Any:
-        """What MATLAB's `x = load(...)` gives: a struct for a .mat file, and a matrix for a table of numbers."""
+        """What MATLAB's `x = load(...)` gives: a struct for a .mat file, a matrix for a table."""
         name, *wanted = [word for word in words if word not in ("-mat", "-ascii")] or ["matlab"]
+        self._check_not_written(name)
         content = None if os.path.splitext(name)[1] else self.read(f"{name}.mat")
         content = self.read(name) if content is None else content
         if content is None:
@@ -85,6 +113,10 @@ class Files:
         if any(not word.isidentifier() for word in wanted):
             raise Opaque("we interpret load only with plain names of variables")
         return {key: value for key, value in found.items() if not wanted or key in wanted}
+
+
+def _stem(name: str) -> str:
+    return os.path.splitext(os.path.basename(name.replace("\\", "/")))[0].lower()
 
 
 def _table(name: str, content: str) -> values.Matrix:
@@ -138,7 +170,9 @@ def _converted(value: Any, stored: Any, depth: int) -> Any:
                 key: _converted(value[key].item(), stored[key].item(), depth + 1) for key in value.dtype.names
             }
         if value.ndim == 2 and value.dtype.kind == "O":
-            return Cell(values.elementwise(lambda *pair: _converted(*pair, depth + 1), value, stored))
+            return Cell(
+                values.elementwise(lambda one, other: _converted(one, other, depth + 1), value, stored)
+            )
         if value.ndim == 2 and value.dtype.str[1:] in ("f8", "b1") and stored.dtype.kind != "c":
             return value.astype(object)
     return Opaque("it loads a value other than real numbers, texts, cells and structs of modest size")

@@ -1,20 +1,22 @@
-"""Running through a file's statements: MATLAB's are worked out, skipped or refused, and Dynare's handed on."""
+"""Going through a file: MATLAB's statements are worked out, skipped or refused, and Dynare's handed on."""
 
 from __future__ import annotations
 
 import os
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from modcompiler.errors import ModError, Position
 from modcompiler.script import vocabulary
 from modcompiler.script.matlab import effects, values
 from modcompiler.script.matlab.effects import Effects
-from modcompiler.script.matlab.expressions import Node
+from modcompiler.script.matlab.expressions import walk
+from modcompiler.script.matlab.library import WRITERS
 from modcompiler.script.matlab.program import Clause, Compound, Item, Line, flatten, read_program, root
 from modcompiler.script.matlab.records import Records
-from modcompiler.script.matlab.values import Cell, Opaque
+from modcompiler.script.matlab.values import REFUSED, Cell, Opaque
 from modcompiler.script.state import State
 from modcompiler.syntax import tree
 from modcompiler.syntax.decoding import decode
@@ -39,14 +41,16 @@ class Interpreter:
         self._records = Records(state)
         self._count = self._depth = 0
 
-    def run_file(self, items: Sequence[Item]) -> None:
-        try:
-            self._run(items)
-        except _Jump:
-            return
+    def run_file(self, items: Sequence[Item], end: int) -> None:
+        """The items from `end` on follow the last of Dynare's statements, and are skipped."""
+        for line in flatten(items):
+            if isinstance(line, Line) and line.value:
+                self._state.mentioned.update(node.value for node in walk(line.value) if node.kind == "name")
+        with suppress(_Jump):
+            self._run(items[:end])
+        self._pass_over(items[end:])
 
-    def pass_over(self, items: Sequence[Item]) -> None:
-        """Skip MATLAB that follows the last of Dynare's statements."""
+    def _pass_over(self, items: Sequence[Item]) -> None:
         variables = effects.assigned(items)
         for line in flatten(items):
             if isinstance(line, Line) and (error := self._effects.misspelling(line, variables)):
@@ -59,16 +63,11 @@ class Interpreter:
             if isinstance(item, tree.Statement):
                 self._dynare(item)
                 continue
-            try:
+            with self._state.refusing(item.position):
                 if isinstance(item, Compound):
                     self._compound(item)
                 else:
                     self._line(item)
-            except Opaque as opaque:
-                self._state.refuse(opaque, item.position)
-            except ModError as error:
-                error.position = error.position or item.position
-                self._output.findings.add(error)
 
     def _nested(self, items: Sequence[Item]) -> None:
         self._count += len(items) + 1
@@ -92,16 +91,28 @@ class Interpreter:
             raise Opaque("we cannot read it")
         if name and name not in self._workspace.variables and self._special(name, line):
             return
+        self._note_writing(line)
         if unknown := self._effects.unknown_function(line):
             self._output.refuse(self._effects.describe(unknown, line.position))
             self._output.blind |= not line.targets
-            self._forget([line], Opaque("refused"))
+            self._forget([line], Opaque(REFUSED))
         elif not line.targets:
             self._output.skip(line.position)
         elif any(root(target) in effects.RECORDS for target in line.targets):
             self._records.assign(line)
         else:
             self._assign(line)
+
+    def _note_writing(self, line: Line) -> None:
+        """A file that skipped MATLAB would have written must not be read in its old state."""
+        call = line.value
+        at = WRITERS.get(call.parts[0].value) if call and call.kind == "index" else None
+        if call and at is not None and at + 1 < len(call.parts):
+            try:
+                name = values.text(self._evaluator.value(call.parts[at + 1]))
+            except Opaque:
+                name = None
+            self._state.files.note_written(name, line.position)
 
     def _assign(self, line: Line) -> None:
         assert line.value is not None
@@ -112,6 +123,8 @@ class Interpreter:
             new = self._evaluator.value(line.value)
             new = self._evaluator.updated(self._workspace.variables.get(name), effects.path_of(target), new)
             self._workspace.store(name, new, line.position)
+            if target.kind == "name" and values.shape(new) == (1, 1):
+                self._state.note_number(name, line.position)
         except Opaque as opaque:
             self._forget([line], opaque)
             self._output.skip(line.position)
@@ -132,7 +145,10 @@ class Interpreter:
             said = f": {arguments[0].value}" if arguments and arguments[0].kind == "text" else ""
             self._output.refuse(ModError(f"the file stops here with an error{said}", position, code="matlab"))
         elif name in ("set_param_value", "set_shock_stderr_value") and len(arguments) == 2:
-            self._records.set_by_name(name, *self._arguments(line), position)
+            target, value = self._arguments(line)
+            self._records.set_by_name(name, target, value, position)
+        elif name in ("cd", "chdir") and len(arguments) == 1:
+            self._state.files.change_folder(values.text(*self._arguments(line)))
         elif name in ("clear", "clearvars"):
             self._clear([values.text(word) for word in self._arguments(line)])
             self._output.skip(position)
@@ -177,7 +193,7 @@ class Interpreter:
         if not isinstance(found, dict):
             stem = os.path.splitext(os.path.basename(next(word for word in words if word[:1] != "-")))[0]
             found = {re.sub(r"\W", "_", stem, flags=re.ASCII): found}
-        if replaced := sorted(effects.RECORDS.intersection(found) - {"Sigma_e"}):
+        if replaced := sorted(effects.RECORDS.intersection(found)):
             raise Opaque(f"it replaces Dynare's {replaced[0]}")
         for name, value in found.items():
             if re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
@@ -213,6 +229,8 @@ class Interpreter:
                 raise
             for line in flatten([compound]):
                 self._output.skip(line.position)
+                if isinstance(line, Line):
+                    self._note_writing(line)
 
     def _head(self, clause: Clause) -> Any:
         if clause.head.value is None:

@@ -203,6 +203,9 @@ FUNCTIONS: dict[str, tuple[Callable[..., Any], Any]] = {
     "mod": (lambda _, a, b: elementwise(_modulo, a, b), _TWO),
     "isnan": (lambda _, value: values.operate("~=", value, value), _ONE),
     "eye": (lambda workspace, *sizes: np.eye(*_size(workspace, *sizes)).astype(object), _ONE_OR_TWO),
+    "inv": (lambda _, value: values.inverse(value), _ONE),
+    "det": (lambda _, value: scalar(values.determinant(value)), _ONE),
+    "isfield": (lambda _, value, name: scalar(isinstance(value, dict) and text(name) in value), _TWO),
     "repmat": (_repeat, (2, 3)),
     "linspace": (_linspace, (3,)),
     "diag": (_diagonal, _ONE),
@@ -235,30 +238,41 @@ FUNCTIONS: dict[str, tuple[Callable[..., Any], Any]] = {
 }
 """Each function, which takes the workspace first, and how many arguments it may be given."""
 
-HARMLESS = frozenset(FUNCTIONS) | frozenset(
-    """
-    addpath rmpath assert beep clc close diary disp display echo fclose fflush fopen format fprintf global mkdir more
-    pause printf puts save tic toc warning who whos csvwrite dlmwrite xlswrite writetable writematrix skipline
-    rng rand randn randi set_dynare_seed clock cputime date datestr etime now pwd filesep fullfile fileparts
-    isoctave matlab_ver_less_than octave_ver_less_than user_has_matlab_license user_has_octave_forge_package ispc
-    isunix ismac version ver dynare_version
-    annotation area axes axis bar barh box cla clf colorbar colormap contour contourf drawnow errorbar exportgraphics
-    figure fill findobj gca gcf get grid hist histogram hline hold legend line linkaxes loglog mesh nexttile orient
-    patch plot plot3 plotyy print saveas savefig scatter semilogx semilogy set sgtitle shading shg stairs stem subplot
-    suptitle surf text tiledlayout title view vline xlabel xlim xline xticklabels xticks ylabel ylim yline yticklabels
-    yticks yyaxis zlabel zlim
-    arrayfun blkdiag bsxfun cat cell cell2mat cellfun chol circshift cond conj corr corrcoef cov cross det diff dot
-    double eig expm factorial filter fix flip fliplr flipud gamma horzcat i imag interp1 intersect inv ipermute j kron
-    kurtosis logical logspace median meshgrid mode nanmean nanstd ndgrid ndims nnz norm not num2cell permute pinv
-    polyfit polyval prctile quantile rank real realmax realmin rem reshape roots rows columns setdiff skewness sort
-    sortrows sparse full squeeze std struct svd trace transpose tril triu union unique var vec vertcat xor
-    isa iscell ischar isequal isfield isfinite isinf islogical ismember isnumeric isreal isscalar isstruct isvector
-    blanks contains lower mat2str newline regexp regexprep str2double strcmpi strfind string strjoin strncmp strrep
-    strsplit strvcat upper getfield setfield rmfield table array2table cell2table dates dseries
-    betacdf betainv betapdf chi2cdf chi2inv erfinv gamcdf gaminv gampdf logninv lognpdf tcdf tinv
-    csvread dlmread importdata readmatrix readtable xlsread
-    cellofchararraymaxlength dyn_figure dyn_latex_table dyn_saveas dyntable get_irf get_mean get_smooth get_update
-    get_shock_stderr_by_name hpfilter one_sided_hp_filter sample_hp_filter simult_ loc
-    """.split()
+WRITERS = dict.fromkeys(
+    ("save", "datatomfile", "csvwrite", "dlmwrite", "xlswrite", "fopen"), 0
+) | dict.fromkeys(("writetable", "writematrix", "copyfile", "movefile"), 1)
+"""Functions that write a file, and which argument names it."""
+
+SOLVERS = frozenset(
+    {"fsolve", "fzero", "fminsearch", "fminbnd", "fminunc", "fmincon", "csolve", "integral", "quad"}
 )
-"""Functions that change nothing in the model: they compute a value, print, plot or write a file of their own."""
+
+_OTHERS = """
+    addpath rmpath assert beep clc close diary disp display echo fclose fflush format fprintf global mkdir
+    more pause printf puts tic toc warning who whos skipline rng rand randn randi set_dynare_seed clock
+    cputime date datestr etime now pwd filesep fullfile fileparts isoctave matlab_ver_less_than
+    octave_ver_less_than user_has_matlab_license user_has_octave_forge_package ispc isunix ismac version
+    ver dynare_version annotation area axes axis bar barh box cla clf colorbar colormap contour contourf
+    drawnow errorbar exportgraphics figure fill findobj gca gcf get grid hist histogram hline hold legend
+    line linkaxes loglog mesh nexttile orient patch plot plot3 plotyy print saveas savefig scatter
+    semilogx semilogy set sgtitle shading shg stairs stem subplot suptitle surf text tiledlayout title
+    view vline xlabel xlim xline xticklabels xticks ylabel ylim yline yticklabels yticks yyaxis zlabel
+    zlim arrayfun blkdiag bsxfun cat cell cell2mat cellfun chol circshift cond conj corr corrcoef cov
+    cross diff dot double eig expm factorial filter fix flip fliplr flipud gamma horzcat i imag interp1
+    intersect ipermute j kron kurtosis logical logspace median meshgrid mode nanmean nanstd ndgrid ndims
+    nnz norm not num2cell permute pinv polyfit polyval prctile quantile rank real realmax realmin rem
+    reshape roots rows columns setdiff skewness sort sortrows sparse full squeeze std struct svd trace
+    transpose tril triu union unique var vec vertcat xor isa iscell ischar isequal isfinite isinf
+    islogical ismember isnumeric isreal isscalar isstruct isvector blanks contains lower mat2str newline
+    regexp regexprep str2double strcmpi strfind string strjoin strncmp strrep strsplit strvcat upper
+    getfield setfield rmfield table array2table cell2table dates dseries betacdf betainv betapdf chi2cdf
+    chi2inv erfinv gamcdf gaminv gampdf logninv lognpdf tcdf tinv csvread dlmread importdata readmatrix
+    readtable xlsread cellofchararraymaxlength dyn_figure dyn_latex_table dyn_saveas dyntable get_irf
+    get_mean get_smooth get_update get_shock_stderr_by_name hpfilter one_sided_hp_filter sample_hp_filter
+    simult_ loc struct2cell ksdensity optimset optimoptions sample_autocovariance
+    send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace send_irfs_to_workspace
+    cummax cummin movmean accumarray nansum
+    """
+
+HARMLESS = frozenset({*FUNCTIONS, *WRITERS, *_OTHERS.split()})
+"""Functions that change nothing in the model: they compute a value, print, plot or write a file."""

@@ -72,6 +72,11 @@ def read_program(statements: Iterable[tree.Statement]) -> list[Item]:
     for statement in statements:
         if isinstance(statement, tree.Native):
             reader.read(statement.text, statement.position)
+        elif (
+            isinstance(statement, tree.Command) and statement.name == "sigma_e" and "[" not in statement.text
+        ):
+            # Since Dynare 6 this is a name like any other; before, it took a matrix.
+            reader.read(statement.text, statement.position)
         else:
             reader.end_statement()
             reader.body.append(statement)

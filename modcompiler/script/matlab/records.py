@@ -59,7 +59,7 @@ class Records:
                 Step("value", pair, position=position) for pair in self._vector(_POINTS[record], path, line)
             ]
             self._output.add("initval", position, *rows)
-        elif record in ("M_.Sigma_e", "Sigma_e"):
+        elif record == "M_.Sigma_e":
             self._covariance(path, line)
         else:
             raise Opaque(f"we do not interpret a change to {record}")

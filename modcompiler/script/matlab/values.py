@@ -20,6 +20,9 @@ from modcompiler.syntax.tree import Chain, Compare, Expression, Negate, Number, 
 
 MOST_ELEMENTS = 100_000
 MOST_TERMS = 2_000
+MOST_INVERTED = 4
+
+REFUSED = "it depends on MATLAB that has been refused"
 
 Matrix = NDArray[np.object_]
 
@@ -65,7 +68,7 @@ def single(value: Any) -> Any:
 
 
 def text(value: Any) -> str:
-    """A text. Dynare 4 kept names in rows of characters and later ones in cells, so a cell of one serves too."""
+    """A text, or a cell of one: Dynare 4 kept names in rows of characters, and later ones in cells."""
     if isinstance(value, Cell) and value.items.size == 1:
         value = value.items.item()
     if not isinstance(value, str):
@@ -125,11 +128,39 @@ def operate(operator: str, left: Any, right: Any) -> Matrix:
             for b in right.T
         )
         return row(products).reshape(len(left), right.shape[1])
+    if operator == "\\" and left.size > 1:
+        return operate("*", inverse(left), right)
+    if operator == "/" and right.size > 1:
+        return operate("*", left, inverse(right))
+    if operator == "^" and left.size > 1 and right.size == 1 and right.item() == formula(-1.0):
+        return inverse(left)
     if "\\" in operator:
         operator, left, right = operator.replace("\\", "/"), right, left
-    if (operator in "/^" and right.size != 1) or (operator == "^" and left.size != 1):
-        raise Opaque("it inverts a matrix or takes its power")
+    if operator == "^" and left.size * right.size != 1:
+        raise Opaque("it takes the power of a matrix")
     return elementwise(lambda a, b: combine(operator.lstrip("."), a, b), left, right)
+
+
+def determinant(square: Matrix) -> Any:
+    """By cofactors, which need no pivot and so hold for any values of the parameters."""
+    if len(matrix(square)) != square.shape[1] or len(square) > MOST_INVERTED:
+        raise Opaque(f"we invert only square matrices of up to {MOST_INVERTED} rows")
+    if len(square) <= 1:
+        return square.item() if square.size else 1.0
+    return total(
+        "+", [combine("*", top, _cofactor(square, 0, at)) for at, top in enumerate(square[0]) if top != 0]
+    )
+
+
+def _cofactor(square: Matrix, line: int, column: int) -> Any:
+    minor = determinant(np.delete(np.delete(square, line, 0), column, 1))
+    return Negate(formula(minor)) if (line + column) % 2 else minor
+
+
+def inverse(square: Matrix) -> Matrix:
+    whole = determinant(square)
+    parts = (combine("/", _cofactor(square, j, i), whole) for i, j in np.ndindex(square.shape))
+    return row(parts).reshape(square.shape)
 
 
 def span(first: float, step: float, last: float) -> Matrix:

@@ -1,4 +1,4 @@
-"""MATLAB's variables. A number among them becomes a helper step, so that it follows the parameters it reads."""
+"""MATLAB's variables. A number becomes a helper step, so that it follows the parameters that it reads."""
 
 from __future__ import annotations
 
@@ -82,7 +82,7 @@ class Workspace:
             case tree.Compare(sign, left, right):
                 return np.float64(OPERATIONS[sign](self._evaluate(left), self._evaluate(right)))
             case tree.Chain(first, rest):
-                result = self._evaluate(first)
+                result: Any = self._evaluate(first)
                 for sign, operand in rest:
                     result = OPERATIONS[sign](result, self._evaluate(operand))
                 return result
@@ -114,7 +114,7 @@ class Workspace:
             self.constants[helper] = known
 
     def frozen(self, value: Any, name: str, position: Position | None) -> Any:
-        """`value` as it is now: formulas in it are put in helpers of their own, out of reach of later changes."""
+        """`value` as it is now: its formulas go to helpers of their own, out of reach of later changes."""
         self.spend(1)
         if isinstance(value, dict):
             return {key: self.frozen(part, name, position) for key, part in value.items()}
