@@ -44,8 +44,9 @@ def main() -> int:
             turns = [turn() for _ in range(arguments.rounds)]
         theirs, ours = map(statistics.median, zip(*turns, strict=True))
         verdict = "" if theirs / ours >= case.goal else " (missed)"
+        cells = (case.name, shown(theirs), shown(ours), f"{theirs / ours:.3g}", f"{case.goal:.3g}{verdict}")
         print(
-            f"| {case.name} | {shown(theirs)} | {shown(ours)} | {theirs / ours:.3g} | {case.goal:.3g}{verdict} |",
+            f"| {' | '.join(cells)} |",
             flush=True,
         )
     return 0

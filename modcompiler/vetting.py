@@ -60,7 +60,7 @@ def vetted_code(source: str, file: str) -> CodeType:
 
 
 def require_runnable(source: str, code: CodeType, file: str) -> None:
-    """Call each of the module's functions once, so that a bad edit or merge fails here and not in a solver."""
+    """Call each function once, so that a bad edit or merge fails here and not in a solver."""
     try:
         compiled = Compiled(source, code=code)
         nothing = np.float64("nan")

@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUES",
         action="append",
         type=_axis,
-        help="a list such as beta=0.98,0.99, or FROM:TO:COUNT such as phi=0:3:31; repeat it for each parameter",
+        help="a list such as beta=0.98,0.99, or FROM:TO:COUNT such as phi=0:3:31; once for each parameter",
     )
     points.add_argument(
         "--table", metavar="FILE", type=Path, help="a table with one column for each parameter"

@@ -190,7 +190,7 @@ class Compiled:
             return self
         if self._extend is None:
             raise ModError(
-                f"this module holds derivatives up to order {self.order}, and order {order} needs the compiler",
+                f"this module has derivatives up to order {self.order}; order {order} needs the compiler",
                 hint=f"ask for order={order} in the .mod file and compile it again",
                 code="order-not-compiled",
             )
