@@ -28,7 +28,7 @@ LINEAR_LEGEND = (
 )
 
 _WIDEST_LINE = 72
-_LONGEST_NAME = 20
+_NARROWEST_COLUMN, _WIDEST_COLUMN = 3.5, 11
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2.5cm]{geometry}
 \usepackage{amsmath,amssymb,longtable}
@@ -76,9 +76,14 @@ def named_table(compiled: Compiled, symbols: Symbols, names: Sequence[str], valu
         ]
         for index, name in enumerate(names)
     ]
-    longest = min(max(map(len, names), default=0), _LONGEST_NAME)
-    widths = [f"{0.55 * max(longest, 6):.1f}em", "5em", r"0.4\linewidth", "6.5em"]
+    name = _ems(0.55 * len(name) for name in names)
+    symbol = _ems(0.6 * symbols.symbol(name).width for name in names)
+    widths = [name, symbol, f"\\dimexpr\\linewidth-{name}-{symbol}-13em\\relax", "6.5em"]
     return table(dict(zip(headings, widths, strict=False)), rows)
+
+
+def _ems(widths: Iterable[float]) -> str:
+    return f"{min(max([_NARROWEST_COLUMN, *widths]), _WIDEST_COLUMN):.1f}em"
 
 
 def value_cell(value: float) -> str:

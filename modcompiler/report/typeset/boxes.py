@@ -27,17 +27,21 @@ class Box:
     is_operator: bool = False
 
 
+def _width(text: str) -> float:
+    return sum(1.5 if character.isupper() or character in "mw" else 0.95 for character in text)
+
+
 def letter(name: str) -> Box:
     """A Latin letter, or the name of a command in LETTERS."""
     if name in LETTERS:
         return Box(f"\\{name} ", f"<mi>{LETTERS[name]}</mi>")
-    return Box(name, f"<mi>{name}</mi>")
+    return Box(name, f"<mi>{name}</mi>", _width(name))
 
 
 def word(text: str) -> Box:
     """A name of several letters, digits or underscores, in italics."""
     tex = text.replace("_", r"\_")
-    return Box(f"\\mathit{{{tex}}}", f'<mi class="word">{escape(text)}</mi>', 0.9 * len(text))
+    return Box(f"\\mathit{{{tex}}}", f'<mi class="word">{escape(text)}</mi>', _width(text))
 
 
 def upright(text: str) -> Box:
