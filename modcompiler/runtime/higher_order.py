@@ -1,4 +1,4 @@
-"""The decision rule's terms of order 2 and 3 (Schmitt-Grohe and Uribe, 2004; Andreasen, 2012).
+"""The decision rule's terms of order 2 and 3 (Schmitt-Grohe and Uribe, 2004).
 
 With z the states and shocks, y = g(z), the next states h(z) = g(z)[states], and v(z) all that the equations
 read, each derivative of E f(v(z)) = 0 is linear in the same derivative of g, given the lower ones.

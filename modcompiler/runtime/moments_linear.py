@@ -65,7 +65,7 @@ class Plain(_StateSpace):
 
 
 class Filtered(_StateSpace):
-    """Filtered moments, from the spectrum (Uhlig, 1999), one frequency at a time."""
+    """Filtered moments, from the spectrum (Uhlig, 2001), one frequency at a time."""
 
     def __init__(
         self, rule: Rule, rows: Indices, through: Filter | None, frequencies: Array, weights: Array
