@@ -680,6 +680,19 @@ shocks;
     var e_policy; stderr 0.4893446;
 end;
 
+@#ifndef DATA
+stoch_simul(order=1, irf=20) y c i h pi R
+    @#if FRICTIONS
+    n credit premium_obs
+    @#endif
+;
+@#endif
+
+// The data enter the likelihood in logs, and their first 16 quarters only start the filter. Set here, these
+// options also hold for data given from outside the file.
+options_.loglinear = 1;
+options_.presample = 16;
+
 // Appendix H. Each line: name, the authors' mode, [bounds,] prior family, mean, standard deviation.
 estimated_params;
 @#if VARIANT != "flexible"
@@ -725,17 +738,6 @@ estimated_params;
 @#endif
 end;
 
-// The data enter the likelihood in logs, and their first 16 quarters only start the filter.
 @#ifdef DATA
-estimation(datafile='@{DATA}', loglinear, presample=16, order=1, mode_compute=0, mh_replic=0, plot_priors=0)
-    gdp_obs;
-@#else
-options_.loglinear = 1;
-options_.presample = 16;
-
-stoch_simul(order=1, loglinear, irf=20) y c i h pi R
-    @#if FRICTIONS
-    n credit premium_obs
-    @#endif
-;
+estimation(datafile='@{DATA}', order=1, mode_compute=0, mh_replic=0, plot_priors=0) gdp_obs;
 @#endif
