@@ -126,7 +126,7 @@ class State:
                 groups.setdefault(change, []).append(f"'{reader}'")
         for (name, position), readers in groups.items():
             self.findings.warn(
-                f"'{name}' changes here, but not what was computed from its earlier value: {listing(readers)}",
+                f"'{name}' changes here, but not what was computed from it before: {listing(readers)}",
                 position,
                 hint="repeat those assignments after this line, if they should follow",
                 code="outdated-parameter",

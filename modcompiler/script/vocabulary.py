@@ -311,8 +311,8 @@ _OTHER_INERT_FIELDS = """order TeX verbosity debug console_mode no_graph graph_s
     rplottype initial_date
     MaxNumberOfBytes MaximumNumberOfMegaBytes slowc maxit_ steady solve_tolx dynatol.x simul.robust_lin_solve
     threads parallel parallel_info gstep SpectralDensity.plot Schur_vec_tol dr_cycle_reduction
-    dr_logarithmic_reduction sylvester_fp lyapunov_fp lyapunov_db lyapunov_srs fast_kalman optim_opt convergence
-    csminwel newrat gmhmaxlik simplex simpsa cmaes saopt particleswarm particle mode_check.nolik
+    dr_logarithmic_reduction sylvester_fp lyapunov_fp lyapunov_db lyapunov_srs fast_kalman optim_opt
+    convergence csminwel newrat gmhmaxlik simplex simpsa cmaes saopt particleswarm particle mode_check.nolik
     mode_check.neighbourhood_size mode_check.symmetric_plots mode_check.number_of_points plot_shock_decomp
     initial_condition_decomp ep ms osr ramsey"""
 

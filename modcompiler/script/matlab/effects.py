@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Sequence
 
 from modcompiler.errors import ModError, Position, nearest
 from modcompiler.script import vocabulary
@@ -78,18 +78,19 @@ class Effects:
     def __init__(self, workspace: Workspace, is_file: Callable[[str], bool]) -> None:
         self._workspace, self._is_file = workspace, is_file
 
-    def unknown_function(self, line: Line, variables: Iterable[str] = ()) -> str | None:
+    def unknown_function(self, line: Line, variables: Container[str] = ()) -> str | None:
         """The first name in `line` that may be a function with effects of its own."""
         roots = [*(part for target in line.targets for step in path_of(target) for part in step.parts[1:])]
         nodes = [node for top in (*roots, line.value) if top for node in expressions.walk(top)]
-        bound = {name for node in nodes if node.kind == "handle" for name in node.value}.union(variables)
+        bound = {name for node in nodes if node.kind == "handle" for name in node.value}
         if line.targets:
             bound |= {"load"} | ({"cd"} if line.value == Node("name", "cd") else set())
         # A solver is as harmless as the function that it is given, if that is written out here.
         calls = (node.parts for node in nodes if node.kind == "index" and len(node.parts) > 1)
         bound |= library.SOLVERS & {parts[0].value for parts in calls if parts[1].kind == "handle"}
         for node in nodes:
-            if node.kind == "name" and node.value not in bound and not self._is_harmless(node.value):
+            known = node.kind != "name" or node.value in bound or node.value in variables
+            if not known and not self._is_harmless(node.value):
                 return str(node.value)
         return None
 
@@ -105,34 +106,29 @@ class Effects:
             name[:at] in kinds and name[at + 1 :] in kinds for at, c in enumerate(name[:200]) if c == "_"
         )
 
-    def first_effect(self, items: Iterable[Item]) -> Position | None | bool:
-        """Where `items` may change the model or the course of the script; False if nowhere."""
-        items = list(items)
-        return next(self._effects(items, assigned(items), in_loop=False), False)
+    def has_effect(self, items: Sequence[Item]) -> bool:
+        """Whether `items` may change the model or the course of the script."""
+        # A test that ends in error() can only stop Dynare, not change what it computes.
+        allowed = assigned(items) | {"error"}
+        return any(self._has_effect(item, allowed) for item in items)
 
-    def _effects(
-        self, items: Iterable[Item], variables: set[str], in_loop: bool
-    ) -> Iterator[Position | None]:
-        for item in items:
-            if isinstance(item, Compound):
-                looping = in_loop or item.clauses[0].keyword in ("for", "while")
-                for clause in item.clauses:
-                    yield from self._effects([clause.head, *clause.body], variables, looping)
-            elif isinstance(item, Line):
-                # A test that ends in error() can only stop Dynare, not change what it computes.
-                allowed = variables | {"error"} | ({"break", "continue"} if in_loop else set())
-                records = (t for t in item.targets if root(t) in RECORDS and not is_inert(t))
-                if item.value is None or any(records) or self.unknown_function(item, allowed):
-                    yield item.position
-            elif not _is_passed_over(item):
-                yield item.position
+    def _has_effect(self, item: Item, allowed: set[str]) -> bool:
+        if isinstance(item, Compound):
+            if item.clauses[0].keyword in ("for", "while"):
+                allowed = allowed | {"break", "continue"}
+            parts: list[Item] = [part for clause in item.clauses for part in (clause.head, *clause.body)]
+            return any(self._has_effect(part, allowed) for part in parts)
+        if isinstance(item, tree.Statement):
+            return not _is_passed_over(item)
+        records = any(root(target) in RECORDS and not is_inert(target) for target in item.targets)
+        return item.value is None or records or self.unknown_function(item, allowed) is not None
 
     def misspelling(self, line: Line, variables: Container[str] = ()) -> ModError | None:
         """The error for a line that reached MATLAB only because its keyword is misspelt."""
         word = line.word
         if not 3 < len(word) < 60 or word in variables or self._is_harmless(word) or word in _NOT_MISSPELT:
             return None
-        alike = [keyword for keyword in keywords.STATEMENTS if abs(len(keyword) - len(word)) <= 2]
+        alike = [k for k in keywords.STATEMENTS if k[0] == word[0].lower() and abs(len(k) - len(word)) <= 2]
         close = difflib.get_close_matches(word.lower(), sorted(alike), n=1, cutoff=0.8)
         if not close or close[0] == word.lower() or self._is_file(f"{word}.m"):
             return None

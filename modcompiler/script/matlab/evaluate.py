@@ -88,8 +88,9 @@ class Evaluator:
         if name == "filesep":
             return "/"
         if name not in library.FUNCTIONS:
-            what = f"the function {name}" if arguments else f"'{name}'"
-            raise Opaque(f"we do not work out {what}")
+            raise Opaque(
+                f"we do not work out the function {name}" if arguments else f"'{name}' has no value here"
+            )
         return library.call(name, [self.value(argument) for argument in arguments], self.workspace)
 
     def _unary(self, operator: str, operand: Any) -> Any:
@@ -115,7 +116,7 @@ class Evaluator:
         workspace = self.workspace
         if base == Node("name", "M_"):
             stem, _, ending = name.removeprefix("orig_").rpartition("_")
-            if name == "fname":
+            if name in ("fname", "dname"):
                 return self._files.stem
             if name == "params":
                 return row(map(tree.Name, workspace.names("parameter"))).T

@@ -6,13 +6,14 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from modcompiler.errors import ModError, Position
 from modcompiler.script import vocabulary
 from modcompiler.script.matlab import effects, values
 from modcompiler.script.matlab.effects import Effects
-from modcompiler.script.matlab.expressions import walk
+from modcompiler.script.matlab.expressions import Node, Unreadable, parse, tokens, walk
 from modcompiler.script.matlab.library import WRITERS
 from modcompiler.script.matlab.program import Clause, Compound, Item, Line, flatten, read_program, root
 from modcompiler.script.matlab.records import Records
@@ -91,6 +92,11 @@ class Interpreter:
             raise Opaque("we cannot read it")
         if name and name not in self._workspace.variables and self._special(name, line):
             return
+        if line.targets and line.value.parts[:1] == (Node("name", "eval"),) and len(line.value.parts) == 2:
+            text = values.text(*self._arguments(line))
+            self._workspace.spend(len(text) // 4)
+            with suppress(Unreadable):
+                return self._nested([replace(line, value=parse(list(tokens(text, []))))])
         self._note_writing(line)
         if unknown := self._effects.unknown_function(line):
             self._output.refuse(self._effects.describe(unknown, line.position))
@@ -210,7 +216,7 @@ class Interpreter:
                 variables.pop(name, None)
 
     def _compound(self, compound: Compound) -> None:
-        keyword = compound.clauses[0].keyword
+        keyword, start = compound.clauses[0].keyword, len(self._output.steps)
         try:
             if not compound.closed:
                 raise Opaque(f"this {keyword} has no end")
@@ -225,7 +231,12 @@ class Interpreter:
         except Opaque as opaque:
             # We cannot tell which statements run, so none of them may matter.
             self._forget([compound], opaque)
-            if self._effects.first_effect([compound]) is not False:
+            if self._effects.has_effect([compound]):
+                del self._output.steps[start:]
+                if opaque.reason != REFUSED and any(isinstance(s, tree.Command) for s in flatten([compound])):
+                    message = f"this {keyword} holds commands, but {opaque.reason}"
+                    self._output.refuse(ModError(message, compound.position, hint=effects.FIX))
+                    return
                 raise
             for line in flatten([compound]):
                 self._output.skip(line.position)
@@ -291,7 +302,7 @@ class Interpreter:
     def _loop(self, compound: Compound) -> None:
         (clause,) = compound.clauses
         for turn, _ in enumerate(self._turns(clause)):
-            if turn == _WORTH_UNROLLING and self._effects.first_effect([compound]) is False:
+            if turn == _WORTH_UNROLLING and not self._effects.has_effect([compound]):
                 raise Opaque(f"it loops more than {_WORTH_UNROLLING} times")
             try:
                 self._nested(clause.body)

@@ -272,6 +272,7 @@ _OTHERS = """
     simult_ loc struct2cell ksdensity optimset optimoptions sample_autocovariance
     send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace send_irfs_to_workspace
     cummax cummin movmean accumarray nansum
+    mh_optimal_bandwidth kernel_density_estimate set_dynare_threads
     """
 
 HARMLESS = frozenset({*FUNCTIONS, *WRITERS, *_OTHERS.split()})

@@ -12,7 +12,7 @@ from modcompiler.script.matlab.expressions import Node, Token, Unreadable
 from modcompiler.syntax import keywords, tree
 
 MOST_NESTING = 30
-MOST_TOKENS = 500_000
+MOST_TOKENS = 100_000
 
 _DYNARE_FUNCTIONS = vocabulary.COMMANDS.keys() - keywords.COMMANDS - {"prior", "subsamples", "options"}
 """Commands that Dynare leaves to MATLAB functions of its own."""

@@ -1,0 +1,56 @@
+"""A tiny model to put a script under, and ways to look at what the script does."""
+
+import warnings
+
+import pytest
+
+from modcompiler import ModError
+from modcompiler.loader import load_compiled
+from modcompiler.runtime.session import Recipe
+
+HEAD = """var y k; varexo e u; parameters a b c;
+model; y = a*y(-1) + b + e; k = c*y + u; end;
+a = 0.5; b = 1; c = 2;
+"""
+
+
+class Script:
+    """`text` under HEAD, so that its first line is line 4 of the file."""
+
+    def __init__(self, path):
+        self.path = path
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            self.compiled = load_compiled(path, None)
+        self.warnings = {found.message.code: found.message for found in caught}
+        self.recipe = Recipe.for_file(self.compiled, path)
+
+    def setting(self, **overrides):
+        return self.recipe.with_overrides(overrides).first_setting()
+
+    def values(self, **overrides):
+        return list(self.setting(**overrides).parameters)
+
+    def run(self, **overrides):
+        self.recipe.check_supported()
+        return list(self.recipe.with_overrides(overrides).session())
+
+
+@pytest.fixture
+def script(mod_file):
+    return lambda text, head=HEAD: Script(mod_file(head + text))
+
+
+@pytest.fixture
+def refusal(script):
+    """The first error that loading gives, or with `run`, that running gives after loading succeeded."""
+
+    def find(text, run=False, **options):
+        if run:
+            found = script(text, **options)
+            found.setting()
+        with pytest.raises(ModError) as caught:
+            found.run() if run else script(text, **options).setting()
+        return caught.value
+
+    return find
