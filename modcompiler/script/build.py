@@ -77,7 +77,9 @@ def _end_of_model(items: Sequence[Item]) -> int:
         return {getattr(statement, "name", "") for statement in statements}
 
     found = list(map(names, items))
-    if not any(SOLVING & some or "simul" in some for some in found):
+    every = set().union(*found)
+    # `load` reads the end of a file with no solving command, and `posterior` that of one with no estimation.
+    if every.isdisjoint({*SOLVING, "simul"}) or ("varobs" in every and "estimation" not in every):
         return len(items)
     return 1 + max(index for index, some in enumerate(found) if some)
 

@@ -188,3 +188,9 @@ def test_damaged_matlab_gives_values_or_an_error(script):
         except ModError:
             refused += 1
     assert 20 < refused < 140
+
+
+def test_the_end_of_a_file_counts_when_a_posterior_may_be_built_from_it(script):
+    found = script("varobs y; stoch_simul(order=1);\noptions_.presample = 16;\nset_param_value('a', 0.1)")
+    last = found.recipe.last_setting()
+    assert (last.options["presample"], last.parameters[0]) == (16, 0.1)

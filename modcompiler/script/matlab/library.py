@@ -180,8 +180,12 @@ def _reduction(operator: str) -> Callable[..., Matrix]:
     return partial(_along, lambda line: [values.total(operator, line)])
 
 
-def _running(operator: str) -> Callable[..., Matrix]:
-    return partial(_along, lambda line: list(accumulate(line, partial(combine, operator))))
+def _running(operator: str, workspace: Workspace, *arguments: Any) -> Matrix:
+    def extend(before: Any, element: Any) -> Any:
+        # A helper for each partial result, or the formulas would grow with the square of the length.
+        return workspace.frozen(scalar(combine(operator, before, element)), "running", None).item()
+
+    return _along(lambda line: list(accumulate(line, extend)), workspace, *arguments)
 
 
 def _logical(operator: str) -> Callable[..., Matrix]:
@@ -212,8 +216,8 @@ FUNCTIONS: dict[str, tuple[Callable[..., Any], Any]] = {
     "sum": (_reduction("+"), _ONE_OR_TWO),
     "prod": (_reduction("*"), _ONE_OR_TWO),
     "mean": (partial(_along, lambda line: [combine("/", values.total("+", line), len(line))]), _ONE_OR_TWO),
-    "cumsum": (_running("+"), _ONE_OR_TWO),
-    "cumprod": (_running("*"), _ONE_OR_TWO),
+    "cumsum": (partial(_running, "+"), _ONE_OR_TWO),
+    "cumprod": (partial(_running, "*"), _ONE_OR_TWO),
     "any": (_logical("+"), _ONE),
     "all": (_logical("*"), _ONE),
     "size": (_shape, _ONE_OR_TWO),
