@@ -13,7 +13,7 @@ from modcompiler.syntax.tree import Option
 
 MOST_COUNT = 10**9
 
-_OPPOSITES = {"graph": "nograph", "print": "noprint", "constant": "noconstant"}
+_OPPOSITES = {"graph": "nograph", "print": "noprint"}
 
 
 def _number(value: Any) -> float | int:

@@ -142,12 +142,12 @@ COMMANDS: dict[str, Entry] = {
         conditional_variance_decomposition:counts qz_criterium:number nocorr nodecomposition nofunctions
         nomoments noprint print nograph graph simul_replic:count irf_plot_threshold:number
         one_sided_hp_filter:number hp_ngrid:count nomodelsummary filtered_theoretical_moments_grid:count
-        spectral_density contemporaneous_correlation dr_display_tol:number""",
-        inert=f"{_DISPLAY} {_ALGORITHMS} simul simul_algo",
+        spectral_density dr_display_tol:number""",
+        inert=f"{_DISPLAY} {_ALGORITHMS} simul simul_algo contemporaneous_correlation",
         omitted="simul_seed irf_in_percent",
         stops_run="diagonal_only stderr_multiples",
         refused="partial_information dr_algo",
-        note="An order above 3 is refused by `run` and `check`.",
+        note="An order above 3 is refused by `run` and `check`. Correlations are always in the results.",
     ),
     "perfect_foresight_setup": _carried(_SETUP, refused="datafile"),
     "perfect_foresight_solver": _carried(_SOLVER, inert=_SOLVER_INERT, refused=_SOLVER_REFUSED),
@@ -160,22 +160,24 @@ COMMANDS: dict[str, Entry] = {
     ),
     "set_time": _carried(),
     "estimation": _carried(
-        f"""{_DATA} presample:count noconstant constant harvey_scale_factor:number qz_criterium:number
-        prior_trunc:number mode_file:text mode_compute:any cova_compute:switch mode_check mh_replic:count
+        f"""{_DATA} presample:count harvey_scale_factor:number qz_criterium:number
+        prior_trunc:number mode_file:text mode_compute:any mode_check mh_replic:count
         mh_nblocks:count mh_drop:number mh_jscale:number mh_init_scale:number mh_init_scale_factor:number
-        mh_tune_jscale:any mh_conf_sig:number conf_sig:number load_mh_file mh_recover
+        mh_tune_jscale:any mh_conf_sig:number conf_sig:number load_mh_file
         mcmc_jumping_covariance:text sub_draws:count bayesian_irf irf:count irf_shocks:shocks smoother
         filtered_vars filter_step_ahead:counts forecast:count moments_varendo plot_priors:switch nograph
-        graph consider_only_observed consider_all_endogenous consider_all_endogenous_and_auxiliary
+        graph consider_only_observed
         order:count""",
-        inert=f"""{_DISPLAY} {_ALGORITHMS} dirname optim silent_optimizer additional_optimizer_steps
-        posterior_graph posterior_nograph nodiagnostic huge_number mh_tune_guess fast_kalman_filter
-        analytic_derivation analytic_derivation_mode use_penalized_objective_for_hessian
-        use_univariate_filters_if_singularity_is_detected keep_kalman_algo_if_singularity_is_detected
-        rescale_prediction_error_covariance riccati_tol no_init_estimation_check_first_obs
-        selected_variables_only smoother_redux mode_check_neighbourhood_size mode_check_symmetric_plots
-        mode_check_number_of_points no_posterior_kernel_density ar lik_algo posterior_max_subsample_draws
-        load_results_after_load_mh taper_steps geweke_interval brooks_gelman_plotrows""",
+        inert=f"""{_DISPLAY} {_ALGORITHMS} noconstant constant cova_compute mh_recover
+        consider_all_endogenous consider_all_endogenous_and_auxiliary dirname optim silent_optimizer
+        additional_optimizer_steps posterior_graph posterior_nograph nodiagnostic huge_number
+        mh_tune_guess fast_kalman_filter analytic_derivation analytic_derivation_mode
+        use_penalized_objective_for_hessian use_univariate_filters_if_singularity_is_detected
+        keep_kalman_algo_if_singularity_is_detected rescale_prediction_error_covariance riccati_tol
+        no_init_estimation_check_first_obs selected_variables_only smoother_redux
+        mode_check_neighbourhood_size mode_check_symmetric_plots mode_check_number_of_points
+        no_posterior_kernel_density ar lik_algo posterior_max_subsample_draws load_results_after_load_mh
+        taper_steps geweke_interval brooks_gelman_plotrows""",
         omitted=f"""{_FILTER_OUTPUTS} posterior_sampling_method posterior_sampler_options mh_mode
         mh_initialize_from_previous_mcmc mh_initialize_from_previous_mcmc_directory
         mh_posterior_mode_estimation mh_initialize_from_previous_mcmc_record
@@ -284,12 +286,11 @@ COMMANDS: dict[str, Entry] = {
 _SAME_NAME = """irf ar drop periods replic simul_replic pruning loglinear logdata hp_filter
     one_sided_hp_filter hp_ngrid filtered_theoretical_moments_grid relative_irf qz_criterium nocorr
     nodecomposition nofunctions nomoments noprint nograph nomodelsummary dr_display_tol
-    contemporaneous_correlation conditional_variance_decomposition datafile xls_sheet xls_range first_obs
-    nobs prefilter presample noconstant lik_init diffuse_filter kalman_algo kalman_tol diffuse_kalman_tol
-    prior_trunc mode_file mode_compute cova_compute mh_replic mh_drop mh_jscale mh_init_scale
-    mh_init_scale_factor mh_conf_sig load_mh_file mh_recover sub_draws bayesian_irf smoother
-    filtered_vars filter_step_ahead forecast moments_varendo plot_priors homotopy_mode homotopy_steps
-    no_homotopy linear_approximation"""
+    conditional_variance_decomposition datafile xls_sheet xls_range first_obs nobs prefilter presample
+    lik_init diffuse_filter kalman_algo kalman_tol diffuse_kalman_tol prior_trunc mode_file mode_compute
+    mh_replic mh_drop mh_jscale mh_init_scale mh_init_scale_factor mh_conf_sig load_mh_file sub_draws
+    bayesian_irf smoother filtered_vars filter_step_ahead forecast moments_varendo plot_priors
+    homotopy_mode homotopy_steps no_homotopy linear_approximation"""
 
 FIELDS = {name: name for name in _SAME_NAME.split()} | {
     "bandpass.indicator": "bandpass_filter",

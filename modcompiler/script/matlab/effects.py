@@ -69,6 +69,11 @@ def called(line: Line) -> str | None:
     return node.value if node and node.kind == "name" and not line.targets else None
 
 
+def changes_records(line: Line) -> bool:
+    setter = called(line) in ("set_param_value", "set_shock_stderr_value")
+    return setter or any(root(target) in RECORDS and not is_inert(target) for target in line.targets)
+
+
 def assigned(items: Iterable[Item]) -> set[str]:
     lines = (line for line in flatten(items) if isinstance(line, Line))
     return {name for line in lines for target in line.targets if (name := root(target))} - RECORDS
@@ -120,8 +125,7 @@ class Effects:
             return any(self._has_effect(part, allowed) for part in parts)
         if isinstance(item, tree.Statement):
             return not _is_passed_over(item)
-        records = any(root(target) in RECORDS and not is_inert(target) for target in item.targets)
-        return item.value is None or records or self.unknown_function(item, allowed) is not None
+        return item.value is None or changes_records(item) or self.unknown_function(item, allowed) is not None
 
     def misspelling(self, line: Line, variables: Container[str] = ()) -> ModError | None:
         """The error for a line that reached MATLAB only because its keyword is misspelt."""

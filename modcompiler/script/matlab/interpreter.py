@@ -53,11 +53,18 @@ class Interpreter:
 
     def _pass_over(self, items: Sequence[Item]) -> None:
         variables = effects.assigned(items)
+        changes: Line | None = None
         for line in flatten(items):
             if isinstance(line, Line) and (error := self._effects.misspelling(line, variables)):
                 self._output.refuse(error, vocabulary.Status.STOPS_RUN)
             elif isinstance(line, Line):
                 self._output.skip(line.position)
+                changes = changes or (line if effects.changes_records(line) else None)
+        if changes:
+            # This stops no command, but the end of the file is no longer known.
+            self._output.refuse(
+                effects.refusal("it follows the last command", changes.position, "move it up")
+            )
 
     def _run(self, items: Sequence[Item]) -> None:
         for item in items:

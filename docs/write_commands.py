@@ -1,0 +1,72 @@
+"""Write the tables of commands.md from the compiler's own list: `python docs/write_commands.py`."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from modcompiler.script import vocabulary
+from modcompiler.script.matlab import library
+from modcompiler.script.vocabulary import Entry, Status
+
+PAGE = Path(__file__).with_name("commands.md")
+MARK = "<!-- From here on, written by docs/write_commands.py. -->\n"
+
+_COLUMNS = {
+    "options carried out": (Status.CARRIED,),
+    "without effect on results": (Status.INERT,),
+    "passed over with a warning": (Status.OMITTED,),
+    "refused": (Status.STOPS_RUN, Status.STOPS_LATER),
+}
+
+
+def _names(names: Iterable[str]) -> str:
+    return " ".join(f"`{name}`" for name in names)
+
+
+def _table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    header = list(header)
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+
+
+def _alike(entries: Mapping[str, Entry]) -> list[tuple[str, Entry]]:
+    """The entries, with the names of equal ones joined."""
+    groups: dict[str, list[str]] = {}
+    for name, entry in entries.items():
+        groups.setdefault(repr(entry), []).append(name)
+    return [(_names(names), entries[names[0]]) for names in groups.values()]
+
+
+def _carried_row(names: str, entry: Entry) -> list[str]:
+    options = sorted(entry.options)
+    cells = (_names(name for name in options if entry.options[name] in group) for group in _COLUMNS.values())
+    return [f"{names} {entry.note}".strip(), *cells]
+
+
+def tables() -> str:
+    entries = _alike(vocabulary.BLOCKS | vocabulary.COMMANDS)
+    carried = (_carried_row(names, entry) for names, entry in entries if entry.status is Status.CARRIED)
+    others = (
+        (names, entry.status.value, entry.note)
+        for status in list(Status)[1:]
+        for names, entry in entries
+        if entry.status is status
+    )
+    fields = (
+        ("carried out", _names(sorted(vocabulary.FIELDS, key=str.lower))),
+        ("without effect on results", _names(sorted(vocabulary.INERT_FIELDS, key=str.lower))),
+        ("refused", "all others"),
+    )
+    sections = {
+        "Commands and blocks that are carried out": _table(["statement", *_COLUMNS], carried),
+        "Other commands and blocks": _table(["statement", "treatment", "note"], others),
+        "Fields of options_": _table(["treatment", "fields"], fields),
+        "MATLAB functions that are worked out": _names(sorted(library.FUNCTIONS, key=str.lower)),
+    }
+    return "".join(f"\n## {title}\n\n{text}\n" for title, text in sections.items())
+
+
+def page() -> str:
+    return PAGE.read_text(encoding="utf-8").partition(MARK)[0] + MARK + tables()
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
