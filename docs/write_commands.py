@@ -22,6 +22,10 @@ def _names(names: Iterable[str]) -> str:
     return " ".join(f"`{name}`" for name in names)
 
 
+def _sorted(names: Iterable[str]) -> str:
+    return _names(sorted(names, key=lambda name: (name.lower(), name)))
+
+
 def _table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
     header = list(header)
     return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
@@ -51,15 +55,15 @@ def tables() -> str:
         if entry.status is status
     )
     fields = (
-        ("carried out", _names(sorted(vocabulary.FIELDS, key=str.lower))),
-        ("without effect on results", _names(sorted(vocabulary.INERT_FIELDS, key=str.lower))),
+        ("carried out", _sorted(vocabulary.FIELDS)),
+        ("without effect on results", _sorted(vocabulary.INERT_FIELDS)),
         ("refused", "all others"),
     )
     sections = {
         "Commands and blocks that are carried out": _table(["statement", *_COLUMNS], carried),
         "Other commands and blocks": _table(["statement", "treatment", "note"], others),
         "Fields of options_": _table(["treatment", "fields"], fields),
-        "MATLAB functions that are worked out": _names(sorted(library.FUNCTIONS, key=str.lower)),
+        "MATLAB functions that are worked out": _sorted(library.FUNCTIONS),
     }
     return "".join(f"\n## {title}\n\n{text}\n" for title, text in sections.items())
 

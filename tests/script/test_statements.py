@@ -285,3 +285,8 @@ def test_a_step_of_a_later_release_is_refused(script, mod_file):
     source = script("steady;").compiled.source.replace('step("steady")', 'step("teleport")')
     with pytest.raises(ModError, match="teleport"):
         load(mod_file(source, "later.py"))
+
+
+def test_a_long_loop_of_steady_states_is_followed(script):
+    setting = script("for i = 1:400\nb = i;\ninitval; k = 0; end;\nsteady;\nend\nstoch_simul;").setting()
+    assert_allclose(steady_state(setting).endogenous, [800, 1600])
