@@ -52,6 +52,8 @@ def compile_file(path: str | os.PathLike[str], defines: Mapping[str, Any] | None
     closed_form = build_closed_form(steady_blocks, scope, findings)
     with findings.catching():
         script = build_script(file, scope, findings)
+    # A model of optimal policy, say, breaks other rules as well, and those errors would only mislead.
+    findings.errors = [error for error in findings.errors if error.code == "unsupported"] or findings.errors
     findings.raise_errors()
     if not equations.residuals:
         raise ModError(

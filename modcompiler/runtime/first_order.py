@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +18,9 @@ from modcompiler.runtime.stages import Plan, Stage
 
 CRITERIUM = 1.000001
 """A root of larger modulus is explosive, so unit roots count as stable. It is Dynare's qz_criterium."""
+_STEEP = 1e3
+"""A stable transition with larger entries has powers that cancel. Later stages multiply by it and would lose
+digits that one QZ of the whole model keeps."""
 
 
 class NoUniqueSolution(ModError):
@@ -114,8 +118,11 @@ def roots(layout: Layout, entries: Array) -> Array:
 def _by_qz(layout: Layout, entries: Array, criterium: float, whole: bool = False) -> tuple[Array, Array]:
     plan, pencils = layout.compiled.derived(_prepare, layout, whole)
     scaled, units = plan.scaling.apply(entries)
-    rule = solve_stages(plan, pencils, plan.storage(scaled), criterium)[plan.place_of]
-    rule *= units[:, None]
+    rule = solve_stages(plan, pencils, plan.storage(scaled), criterium)
+    if len(plan.stages) > 1 and np.abs(rule[plan.states, plan.shocks :]).max(initial=0) > _STEEP:
+        with suppress(Unsolved):
+            return _by_qz(layout, entries, criterium, whole=True)
+    rule = rule[plan.place_of] * units[:, None]
     if not np.isfinite(rule.sum()):
         raise Unsolved
     return rule.take(plan.state_columns, axis=1) / units[layout.states], rule[:, : plan.shocks].copy()

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.linalg
+import sympy
 
 import modcompiler
 from modcompiler.runtime.first_order import NoUniqueSolution, roots, solve_entries, solve_first_order
@@ -131,3 +132,14 @@ def test_units_do_not_matter(model_from, unit):
             np.hstack([solved.transition * scale[solved.layout.states], solved.impact]) / scale[:, None]
         )
     np.testing.assert_allclose(*relative, atol=1e-11)
+
+
+def test_a_steep_transition_costs_later_stages_no_digits(model_from):
+    # The entries are near 3000 and the roots are 0.75 and 0.5, so powers of the transition cancel.
+    states = ["x0 = 3000.75*x0(-1) - 3000.25*x1(-1) + e", "x1 = 3000*x0(-1) - 2999.5*x1(-1)"]
+    layout, entries = linear(model_from, [*states, "x2 = 0.9*x2(+1) + x0(+1)"])
+    transition = sympy.Matrix([[12003, -12001], [12000, -11998]]) / 4
+    exact = transition**2 * (sympy.eye(2) - transition * 9 / 10).inv()
+    np.testing.assert_allclose(
+        solve_entries(layout, entries)[0][2], np.array(exact[0, :], float)[0], rtol=1e-7
+    )

@@ -109,3 +109,8 @@ def test_equations_are_sympy(model_from):
     model = model_from(process("# b = 2*a; # m = b*x(+1); w = m^2;", "var x w; parameters a; a = 2;"))
     a, lead, w = sympy.Symbol("a"), sympy.Symbol("x(+1)"), sympy.Symbol("w")
     assert model.equations[1] == sympy.Eq(w, 4 * a**2 * lead**2)
+
+
+def test_a_tag_can_declare_a_variable(model_from):
+    model = model_from(process("[endogenous='w'] w = 2*x;", "var x;"))
+    assert model.steady_state().to_dict() == pytest.approx({"x": 1.25, "w": 2.5})
