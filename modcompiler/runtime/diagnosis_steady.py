@@ -115,7 +115,7 @@ def warn_of_restart(setting: Setting, block: Block, start: Values) -> None:
     """Say that the steady state was not reached from the file's guess, since another one may have been meant."""
     found = _at_the_guess(setting, block.rows, start)
     names = listing(setting.compiled.names[slot] for slot in block.columns)
-    reason = found.message if found else f"the starting values of {names} led to no steady state"
+    reason = found.message if found else f"the starting values of {names} led to no usable steady state"
     warn(
         f"{reason}\nA steady state was found from other starting values; the model may have more than one.",
         found.position if found else block.model.equations[block.rows[0]].position,

@@ -234,6 +234,18 @@ def polish(system: System, now: Iterate) -> Iterate | None:
     return None if (strides[striding] >= 5).any() else _without_dust(system, now)
 
 
+def is_sharp(now: Iterate) -> bool:
+    """Whether a polished solution is one indeed. Near a point where every term vanishes, as at k = c = 0,
+    the residuals are within any tolerance, but not small beside the terms, and Newton's step is not small."""
+    allowed = np.maximum(now.tolerance * now.terms, 10 * ROUNDING * np.minimum(now.reach, 1))
+    if (np.abs(now.residuals) <= allowed).all():
+        return True
+    if not now.finite:
+        return False
+    step = generalized_inverse(now.jacobian, 1e-10)(now.residuals)
+    return bool((np.abs(step) <= 1e-6 * np.abs(now.point) + 1e-15).all())
+
+
 def _refinement(system: System, now: Iterate) -> tuple[Array, Array | None]:
     """A Newton step with the residuals after it, or None for those if it gains nothing."""
     before = norm(now.residuals * now.weights)

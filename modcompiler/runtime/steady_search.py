@@ -14,6 +14,7 @@ from modcompiler.runtime.newton import (
     System,
     damped_newton,
     dogleg,
+    is_sharp,
     levenberg_marquardt,
     norm,
     polish,
@@ -51,7 +52,7 @@ def search(
         return True, None
     failure = _by_blocks(model, values, tolerance, restarts=False)
     if failure is None:
-        return True, None
+        return True, _leave_the_origin(model, values, guess, tolerance)
     # With a unit root, a block may leave free what a later one needs at a certain value.
     starts = [list(values), list(guess)] if len(model.blocks) > 1 and model.size <= _LARGEST_WHOLE else []
     for start in starts if thorough else starts[:1]:
@@ -63,6 +64,28 @@ def search(
     values[:] = guess
     last = _by_blocks(model, values, tolerance, restarts=True)
     return last is None, last or failure
+
+
+def _leave_the_origin(model: StaticModel, values: list[Any], guess: list[Any], tolerance: float) -> Failure | None:
+    """Without initval, k = c = 0 often solves the static model, though c/c(+1) is then 0/0 in the dynamic one.
+
+    Put a steady state without that flaw in `values`, if there is one.
+    """
+    rows = np.flatnonzero(~np.isfinite(model.residuals(values))).tolist()
+    zeros = {slot for row in rows for slot in model.cancelled(row) if values[slot] == 0}
+    blocks = [block for block in model.blocks if len(block.rows) == len(block.columns)]
+    zeros &= {slot for block in blocks for slot in block.columns}
+    first = next((block for block in blocks if zeros.intersection(block.columns)), None)
+    if first is None:
+        return None
+    for level in (0.5, 2.0, 10.0, 100.0):
+        other = list(values)
+        for block in blocks:
+            block.write(other, np.where(block.read(values) == 0, level, block.read(values)))
+        if not _by_blocks(model, other, tolerance, restarts=False) and all(abs(other[slot]) > 1e-8 for slot in zeros):
+            values[:] = other
+            return Failure(first, guess, guess)
+    return None
 
 
 def _system(block: Block, values: list[Any], tolerance: float) -> tuple[System, Iterate]:
@@ -112,7 +135,7 @@ def _solve(
     nearest, distance = first, np.inf
     for method, start in _attempts(system, first, methods, restarts):
         end = method(system, start)
-        if end.solved and (best := polish(system, end)):
+        if end.solved and (best := polish(system, end)) and (first.solved or is_sharp(best)):
             block.write(values, best.point)
             return True
         if (miss := norm(end.residuals)) < 0.5 * distance:

@@ -59,6 +59,20 @@ def test_no_guess_at_all_works_and_says_so(model_from):
         assert_steady(model_from(GROWTH), growth())
 
 
+@pytest.mark.filterwarnings("ignore::modcompiler.errors.ModWarning")
+@pytest.mark.parametrize("guess", [0, 0.01, 0.3, 1])
+def test_the_search_does_not_settle_where_every_term_vanishes(model_from, guess):
+    text = f"""var c k y; model;
+    k = 0.99*c/c(+1)*(0.33*y(+1) + 0.975*k); y = k(-1)^0.33; k = y - c + 0.975*k(-1);
+    end; initval; c = {guess}; k = {guess}; y = {guess}; end;"""
+    assert_steady(model_from(text), growth())
+
+
+def test_a_conflict_within_the_tolerance_is_allowed(model_from):
+    text = "var x y; model; x + y = 0; 2*x + 2*y(-1) = 1e-7; end; initval; x = 1; y = 1; end;"
+    assert model_from(text).steady_state().abs().max() < 1e-7
+
+
 def test_a_rounded_guess_is_polished(model_from):
     c, k, y = growth()
     assert_steady(model_from(GROWTH + f"initval; c = {c:.6f}; k = {k:.6f}; y = {y:.6f}; end;"), growth())
