@@ -38,12 +38,19 @@ def estimation(setting: Setting, context: Context) -> Result:
     """With lists for first_obs or nobs, one estimation for each sample; later commands take the last."""
     number = context.memory["estimations"] = context.memory.get("estimations", 0) + 1
     folder = context.out and context.out / ("estimation" if number == 1 else f"estimation_{number}")
-    lists = {name: value for name in ("first_obs", "nobs") if isinstance(value := setting.options.get(name), tuple)}
+    lists = {
+        name: value for name in ("first_obs", "nobs") if isinstance(value := setting.options.get(name), tuple)
+    }
     if math.prod(map(len, lists.values())) > MOST_WINDOWS:
         raise ModError(f"first_obs and nobs ask for more than {MOST_WINDOWS} estimations", code="limit")
     windows = [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
     jobs = [
-        _Estimation(replace(setting, options={**setting.options, **window}), context, folder, window if windows[1:] else {})
+        _Estimation(
+            replace(setting, options={**setting.options, **window}),
+            context,
+            folder,
+            window if windows[1:] else {},
+        )
         for window in windows
     ]
     parts = [part for job in jobs for part in job.parts()]
@@ -52,7 +59,9 @@ def estimation(setting: Setting, context: Context) -> Result:
 
 
 class _Estimation:
-    def __init__(self, setting: Setting, context: Context, folder: Path | None, window: dict[str, Any]) -> None:
+    def __init__(
+        self, setting: Setting, context: Context, folder: Path | None, window: dict[str, Any]
+    ) -> None:
         self.context, self.folder = context, folder
         self.target, self.options = build_target(context.recipe, setting, context.data, {})
         self.posterior = Posterior(self.target, self.options)
@@ -75,7 +84,9 @@ class _Estimation:
         if posterior.names:
             yield from self._estimates()
         elif not flag(options, "smoother"):
-            raise ModError("nothing is estimated", hint="add an estimated_params block", code="nothing-estimated")
+            raise ModError(
+                "nothing is estimated", hint="add an estimated_params block", code="nothing-estimated"
+            )
         else:
             yield _figures({"log likelihood": posterior.log_likelihood()})
         values = next(reversed(self.sets.values()), None)
@@ -100,19 +111,21 @@ class _Estimation:
         self.sets["posterior_mode" if bayesian else "mle_mode"] = values
         yield from self._mode_parts(values)
 
-        run = partial(posterior.sample, mode=self.mode, seed=self.seed, **self.where)
+        common = {"mode": self.mode, "seed": self.seed, **self.where}
         if earlier:
             stored = earlier._settings
             length, path = min(map(len, earlier._rows)) + draws, self._file("chains.npz")
-            self.chains = run(length, warmup=stored["warmup"], checkpoint=path)
+            self.chains = posterior.sample(length, warmup=stored["warmup"], checkpoint=path, **common)
         elif draws:
-            self.chains = run(draws, checkpoint=checkpoint)
+            self.chains = posterior.sample(draws, checkpoint=checkpoint, **common)
             if checkpoint and (path := self._file("chains.npz")):
                 os.replace(checkpoint, path)
         if self.chains:
             yield from self._chain_parts(self.chains)
         if bayesian and (self.chains or options.get("plot_priors", 1)):
-            yield Plot("posteriors" if self.chains else "priors", partial(posterior.plot, self.chains, self.mode))
+            yield Plot(
+                "posteriors" if self.chains else "priors", partial(posterior.plot, self.chains, self.mode)
+            )
 
     def _file(self, name: str) -> Path | None:
         return self.folder and self.folder / name.replace(".", f"{self.suffix}.")
@@ -120,17 +133,22 @@ class _Estimation:
     def _checkpoint(self, draws: int) -> Path | None:
         """Named after all that decides the draws, so that a run continues its own chains and no others."""
         run = plan_run(self.options, len(self.posterior.names), draws, None, None, self.seed)
-        choices = [self.options.get(name) for name in ("mode_compute", "mcmc_jumping_covariance")]
-        facts = (self.target.fingerprint(), run, self.posterior.start.tolist(), choices)
+        facts = (
+            self.target.fingerprint(),
+            run,
+            self.posterior.start.tolist(),
+            self.options.get("mode_compute"),
+        )
         return self._file(f"checkpoint-{hashlib.sha256(repr(facts).encode()).hexdigest()[:12]}.npz")
 
     def _earlier(self) -> Chains:
+        """Those of this run's last estimation, or else those that an earlier run left in the same folder."""
         path = self._file("chains.npz")
-        if self.context.memory["estimations"] > 1 and path and not path.exists():
-            if (last := self.context.memory.get("chains")) and last.exists():
-                Chains.load(last).save(path)
-                if (mode := last.with_name(last.name.replace("chains", "mode")).with_suffix(".json")).exists():
-                    Mode.load(mode).save(path.with_name(mode.name))
+        if path and "chains" in self.context.memory:
+            mode, chains = self.context.memory["chains"]
+            chains.save(path)
+            if mode:
+                mode.save(self._file("mode.json"))
         if not path or not path.exists():
             raise ModError(
                 "load_mh_file continues stored chains, and there are none",
@@ -168,15 +186,25 @@ class _Estimation:
         elif mode:
             frame["t"] = mode.values / mode.std
         title = "Posterior mode" if bayesian else "Maximum likelihood"
-        yield table("mode", title if mode else "Values given, with no search (mode_compute=0)", frame, printed=True)
+        yield table(
+            "mode",
+            title if mode else "Values given, with no search (mode_compute=0)",
+            self._labelled(frame),
+            printed=True,
+        )
         yield _figures(figures)
         if mode and mode.problem:
             yield f"The normal approximation does not hold: {mode.problem}."
         if flag(self.options, "mode_check"):
             yield Plot("mode_check", partial(self._slices, values))
 
+    def _labelled(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return frame.set_axis([one.label for one in self.target.estimated])
+
     def _priors(self) -> pd.DataFrame:
-        return self.posterior.priors[["family", "mean", "std"]].set_axis(["prior", "prior mean", "prior std"], axis=1)
+        return self.posterior.priors[["family", "mean", "std"]].set_axis(
+            ["prior", "prior mean", "prior std"], axis=1
+        )
 
     def _slices(self, values: pd.Series) -> Any:
         from modcompiler.estimation.plots import plot_slices
@@ -198,10 +226,10 @@ class _Estimation:
     def _chain_parts(self, chains: Chains) -> Iterator[Part]:
         probability = share("mh_conf_sig", self.options.get("mh_conf_sig", 0.9))
         summary = chains.summary(probability)
-        self.context.memory["chains"] = self._file("chains.npz")
+        self.context.memory["chains"] = self.mode, chains
         self.sets |= {"posterior_median": summary["median"], "posterior_mean": summary["mean"]}
         title = f"Posterior, with its shortest {100 * probability:g}% intervals"
-        yield table("posterior", title, summary.join(self._priors()), printed=True)
+        yield table("posterior", title, self._labelled(summary.join(self._priors())), printed=True)
         figures = {"log marginal likelihood (modified harmonic mean)": chains.log_marginal_likelihood}
         figures |= {f"acceptance of chain {number}": rate for number, rate in chains.acceptance.items()}
         yield _figures(figures, "chains", "Chains")
@@ -219,7 +247,10 @@ class _Estimation:
         if self.sets:
             found = self.target.assign(next(reversed(self.sets.values())).to_numpy())
             names = self.target.likelihood.sample.names
-            errors = {(names[i], names[j]): float(found.measurement[i, j]) for i, j in np.argwhere(found.measurement)}
+            errors = {
+                (names[i], names[j]): float(found.measurement[i, j])
+                for i, j in np.argwhere(found.measurement)
+            }
             self.context.session.adopt(found.parameters, found.covariance, errors)
 
 

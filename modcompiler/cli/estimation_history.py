@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -31,7 +32,9 @@ def calib_smoother(setting: Setting, context: Context) -> Result:
 
 
 def shock_decomposition(setting: Setting, context: Context) -> Result:
-    output, values = _chosen(setting, context, next(reversed(context.memory.get("estimates", {})), "calibration"))
+    output, values = _chosen(
+        setting, context, next(reversed(context.memory.get("estimates", {})), "calibration")
+    )
     return as_result("shock_decomposition", output.decompositions(values), setting, context)
 
 
@@ -39,14 +42,29 @@ def _chosen(setting: Setting, context: Context, default: str) -> tuple[Output, A
     """The posterior at this command, and the values that its parameter_set names."""
     name = str(setting.command.options.get("parameter_set", default) if setting.command else default)
     # These commands use the first-order solution whatever order came before, and a list's last sample.
-    options = {key: value[-1] if key in ("first_obs", "nobs") and isinstance(value, tuple) else value for key, value in setting.options.items()}
-    posterior = Posterior(*build_target(context.recipe, replace(setting, options={**options, "order": 1}), context.data, {}))
+    options = {
+        key: value[-1] if key in ("first_obs", "nobs") and isinstance(value, tuple) else value
+        for key, value in setting.options.items()
+    }
+    posterior = Posterior(
+        *build_target(context.recipe, replace(setting, options={**options, "order": 1}), context.data, {})
+    )
     # As in Dynare, "calibration" is the current values, which an earlier estimation has moved.
-    sets: dict[str, Any] = {"calibration": None, **context.memory.get("estimates", {})}
+    target = posterior._target
+    unset = [
+        one.name
+        for one in target.estimated
+        if one.key.kind != "parameter" and math.isnan(target.calibration.value(one.key))
+    ]
+    sets: dict[str, Any] = {"calibration": dict.fromkeys(unset, 0.0), **context.memory.get("estimates", {})}
     if posterior.priors["mean"].notna().any():
         sets["prior_mean"] = posterior.priors["mean"]
     if name not in sets:
-        raise ModError(f"there are no values for parameter_set={name} here", hint=f"use one of: {listing(sets)}", code="bad-option")
+        raise ModError(
+            f"there are no values for parameter_set={name} here",
+            hint=f"use one of: {listing(sets)}",
+            code="bad-option",
+        )
     return Output(posterior, setting), sets[name]
 
 
@@ -69,4 +87,9 @@ def forecast(setting: Setting, context: Context) -> Result:
     paths = normal_bands([(means + solved.rule.levels, std)], probability)
     mean, lower, upper = (pd.DataFrame(path[:, : len(names)], range(1, periods + 1), names) for path in paths)
     bands = Bands(mean, lower, upper, probability)
-    return as_result("forecast", band_parts("forecast", "Forecast", bands, listed_variables(setting), setting, True), setting, context)
+    return as_result(
+        "forecast",
+        band_parts("forecast", "Forecast", bands, listed_variables(setting), setting, True),
+        setting,
+        context,
+    )

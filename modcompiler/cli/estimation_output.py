@@ -27,12 +27,17 @@ Part = Table | Plot | str
 
 def table(key: str, title: str, frame: pd.DataFrame, printed: bool = False) -> Table:
     rows = [label if isinstance(label, int) else str(label) for label in frame.index]
-    return Table(key, title, rows, list(frame.columns), frame.to_numpy(), "" if printed else "period", printed)
+    return Table(
+        key, title, rows, list(frame.columns), frame.to_numpy(), "" if printed else "period", printed
+    )
 
 
 def as_result(command: str, parts: Iterable[Part], setting: Setting, context: Context) -> Result:
     parts = list(parts)
-    tables, notes = [part for part in parts if isinstance(part, Table)], [part for part in parts if isinstance(part, str)]
+    tables, notes = (
+        [part for part in parts if isinstance(part, Table)],
+        [part for part in parts if isinstance(part, str)],
+    )
     if not context.out and not all(one.printed for one in tables):
         notes.append("Paths over time are not printed: --out DIR saves them.")
     if flag(setting.options, "noprint"):
@@ -43,20 +48,28 @@ def as_result(command: str, parts: Iterable[Part], setting: Setting, context: Co
 
 def listed_variables(setting: Setting) -> list[str]:
     """Those after the command, or else all."""
-    return list(dict.fromkeys(setting.command.arguments if setting.command else ())) or list(setting.compiled.variables)
+    return list(dict.fromkeys(setting.command.arguments if setting.command else ())) or list(
+        setting.compiled.variables
+    )
 
 
-def paths_plot(key: str, title: str, setting: Setting, lines: dict[str, pd.DataFrame], bands: Any = None) -> Plot:
+def paths_plot(
+    key: str, title: str, setting: Setting, lines: dict[str, pd.DataFrame], bands: Any = None
+) -> Plot:
     def draw() -> Any:
         from modcompiler.report.plots import plot_paths
 
         first = next(iter(lines.values()))
-        return plot_paths(title, list(first.index), list(first.columns), lines, bands, setting.compiled.labels)
+        return plot_paths(
+            title, list(first.index), list(first.columns), lines, bands, setting.compiled.labels
+        )
 
     return Plot(key, draw)
 
 
-def band_parts(key: str, title: str, bands: Bands, names: list[str], setting: Setting, printed: bool = False) -> Iterator[Part]:
+def band_parts(
+    key: str, title: str, bands: Bands, names: list[str], setting: Setting, printed: bool = False
+) -> Iterator[Part]:
     mean, lower, upper = (frame[names] for frame in (bands.mean, bands.lower, bands.upper))
     interval = f"{100 * bands.probability:g}% interval"
     yield replace(table(key, title, mean, printed), corner="period")
@@ -73,9 +86,14 @@ class Output:
         self.draws = {"draws": self.options["sub_draws"]} if "sub_draws" in self.options else {}
 
     def smoother(self, values: Any) -> Iterator[Part]:
-        smoothed = self.posterior.smooth(values)
+        history = self.posterior._history(values)
+        smoothed = history.smoothed()
         errors = smoothed.measurement_errors.loc[:, smoothed.measurement_errors.any()]
-        frames = {"variables": smoothed.variables[self.names], "shocks": smoothed.shocks, "measurement errors": errors}
+        frames = {
+            "variables": smoothed.variables[self.names],
+            "shocks": smoothed.shocks,
+            "measurement errors": errors,
+        }
         for label, frame in frames.items():
             if frame.size:
                 key, title = f"smoothed_{label.replace(' ', '_')}", f"Smoothed {label}"
@@ -84,19 +102,16 @@ class Output:
         yield table("updated_variables", "Variables given the data so far", smoothed.updated[self.names])
         steps = self.options.get("filter_step_ahead") or (1 if flag(self.options, "filtered_vars") else ())
         for step in steps if isinstance(steps, tuple) else (steps,):
-            frame = self._filtered(values, check.whole_number("filter_step_ahead", step, 1, check.MOST_HORIZON))
-            yield table(f"filtered_{step}", f"Variables as forecast {step} periods earlier", frame[self.names])
-
-    def _filtered(self, values: Any, step: int) -> pd.DataFrame:
-        likelihood, (space, paths) = self.posterior._likelihood, self.posterior._smoothed(values)
-        rule, sample, names = space.rule, likelihood.sample, list(self.setting.compiled.variables)
-        onward = rule.transition @ np.linalg.matrix_power(rule.transition[rule.states], step - 1)
-        ahead = paths.updated[:, rule.states] @ onward.T + likelihood.baseline(space, step)[step:]
-        return pd.DataFrame(ahead[:, : len(names)], sample.index.append(sample.following(step))[step:], names)
+            frame = history.filtered(check.whole_number("filter_step_ahead", step, 1, check.MOST_HORIZON))
+            yield table(
+                f"filtered_{step}", f"Variables as forecast {step} periods earlier", frame[self.names]
+            )
 
     def forecast(self, values: Any) -> Iterator[Part]:
         probability = self.options.get("conf_sig", 0.9)
-        bands = self.posterior.forecast(self.options["forecast"], values, probability=probability, **self.draws)
+        bands = self.posterior.forecast(
+            self.options["forecast"], values, probability=probability, **self.draws
+        )
         return band_parts("forecast", "Forecast", bands, self.names, self.setting)
 
     def responses(self, chains: Chains) -> Iterator[Part]:
@@ -108,22 +123,26 @@ class Output:
 
     def moments(self, values: Any) -> Iterator[Part]:
         likelihood, probability = self.posterior._likelihood, self.options.get("mh_conf_sig", 0.9)
-        drawn = self.posterior._drawn(values, self.draws.get("draws", 200), 1)
+        drawn = self.posterior._read.drawn(values, self.draws.get("draws", 200), 1)
         moments = [Solution(likelihood.solve(one, explain=False), 1).moments(lags=0) for one in drawn]
-        frame = pd.DataFrame({name: sum(getattr(one, name) for one in moments) / len(moments) for name in ("mean", "std")})
+        frame = pd.DataFrame(
+            {name: sum(getattr(one, name) for one in moments) / len(moments) for name in ("mean", "std")}
+        )
         if len(moments) > 1:
-            ends = np.quantile([one.std for one in moments], [(1 - probability) / 2, (1 + probability) / 2], axis=0)
+            ends = np.quantile(
+                [one.std for one in moments], [(1 - probability) / 2, (1 + probability) / 2], axis=0
+            )
             frame["std lower"], frame["std upper"] = ends
         where = "posterior means" if len(moments) > 1 else "at the estimates"
         yield table("moments", f"Theoretical moments ({where})", frame.loc[self.names], printed=True)
-        shares = sum(one.variance_decomposition for one in moments) / len(moments)
+        shares: Any = sum(one.variance_decomposition for one in moments) / len(moments)
         title = f"Variance decomposition in percent ({where})"
-        yield table("variance_decomposition", title, shares.loc[self.names], printed=True)  # type: ignore[attr-defined]
+        yield table("variance_decomposition", title, shares.loc[self.names], printed=True)
 
     def decompositions(self, values: Any) -> Iterator[Part]:
-        smoothed = self.posterior._smoothed(values)
+        history = self.posterior._history(values)
         for name in self.names:
-            parts = self.posterior._decomposition(*smoothed, name)
+            parts = history.decomposition(name)
             yield table(f"decomposition_{name}", f"Historical decomposition of {name}", parts)
             yield Plot(f"decomposition_{name}", partial(_decomposition_plot, name, parts))
 

@@ -1,4 +1,4 @@
-"""Markov chains as a result: their draws, their summary, and the file that they are stored and continued from."""
+"""Markov chains as a result: their draws, their summary, and the file that stores them."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _STATE = [field.name for field in fields(State)]
 
 
 class Chains:
-    """Draws from a posterior, from `Posterior.sample` or `Chains.load`. The warm-up is left out of every figure."""
+    """Draws from a posterior, from `Posterior.sample` or `Chains.load`. No figure counts the warm-up."""
 
     def __init__(
         self,
@@ -79,7 +79,7 @@ class Chains:
         return diagnostics.modified_harmonic_mean(pooled[:, :-2], pooled[:, -2])
 
     def summary(self, probability: float = 0.9) -> pd.DataFrame:
-        """Mean, deviation, median, the shortest interval of that probability, R-hat and effective sample size."""
+        """Mean, deviation, median, shortest interval of that probability, R-hat and effective sample size."""
         probability = share("probability", probability)
         rows = [
             (

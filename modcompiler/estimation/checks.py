@@ -26,9 +26,10 @@ def warn_of_idle_assignments(recipe: Recipe, setting: Setting, varied: Collectio
         if moving and name in needed and name not in varied and name not in recipe.overrides:
             warn(
                 f"'{name}' is assigned from {listing(moving)}, but keeps its first value "
-                f"{setting.parameters[compiled.parameters.index(name)]:.6g} throughout the estimation, as in Dynare",
+                f"{setting.parameters[compiled.parameters.index(name)]:.6g}, as in Dynare",
                 places.declarations.get(name),
-                hint=f"to make it follow, define it in the model block as '# {name} = ...;' or in steady_state_model",
+                hint=f"to make it follow, write '# {name} = ...;' in the model block, or set it in "
+                "steady_state_model",
                 code="frozen-parameter",
             )
     for name in varied:
@@ -65,7 +66,8 @@ def warn_of_frozen_variances(recipe: Recipe, setting: Setting, varied: Collectio
         name for name, keep in zip(compiled.shocks, changed, strict=True) if keep and name not in varied
     ]:
         warn(
-            f"the variance of {listing(frozen)} is assigned from an estimated parameter, but keeps its first value, as in Dynare",
+            f"the variance of {listing(frozen)} is assigned from an estimated parameter, "
+            "but keeps its first value, as in Dynare",
             setting.position,
             hint=f"estimate 'stderr {frozen[0]}', or multiply the shock by the parameter in the model",
             code="frozen-parameter",

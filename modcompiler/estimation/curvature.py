@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from modcompiler.errors import listing
 from modcompiler.runtime.compiled import Array
 
+Mask = NDArray[np.bool_]
 Cost = Callable[[Array], float]
 """A function to minimize, infinite where it is not defined."""
 
@@ -24,7 +26,7 @@ class Axes(NamedTuple):
     steps: Array
     slopes: Array
     curvatures: Array
-    blocked: Array
+    blocked: Mask
 
 
 def along_axes(cost: Cost, point: Array, value: float, widths: Array) -> Axes:
@@ -78,19 +80,19 @@ def hessian(cost: Cost, point: Array, value: float, axes: Axes) -> Array:
     return matrix
 
 
-def flaw(cost: Cost, point: Array, value: float, matrix: Array, free: Array, names: Sequence[str]) -> str:
+def flaw(cost: Cost, point: Array, value: float, matrix: Array, free: Mask, names: Sequence[str]) -> str:
     """Why the Hessian of the `free` coordinates cannot serve as an inverse covariance; "" if it can."""
     names = [name for name, keep in zip(names, free, strict=True) if keep]
     matrix = matrix[np.ix_(free, free)]
     diagonal = np.diag(matrix)
 
-    def among(chosen: Array) -> str:
+    def among(chosen: Any) -> str:
         return listing(name for name, keep in zip(names, chosen, strict=True) if keep)
 
     if not names:
         return ""
     if not np.isfinite(matrix).all():
-        return f"the model has no solution at points very close by, along {among(~np.isfinite(matrix).all(axis=0))}"
+        return f"the model has no solution very close by, along {among(~np.isfinite(matrix).all(axis=0))}"
     flat = abs(diagonal) * np.maximum(abs(point[free]), 1e-3) ** 2 < 1e-7
     if (flat := flat & (abs(diagonal) < 1e-6)).any():
         return f"nothing depends on {among(flat)}, which cannot be identified"
@@ -116,7 +118,7 @@ def flaw(cost: Cost, point: Array, value: float, matrix: Array, free: Array, nam
 
 
 def repaired_covariance(matrix: Array, widths: Array) -> Array:
-    """The inverse of a Hessian that is positive definite; else a covariance near it, good enough to propose from."""
+    """The inverse of a positive definite Hessian; else a covariance that will do for proposals."""
     matrix = np.where(np.isfinite(matrix), matrix, 0)
     diagonal = np.maximum(abs(np.diag(matrix)), (3 * widths) ** -2)
     scale = np.outer(diagonal, diagonal) ** -0.5

@@ -21,7 +21,7 @@ _NATURAL_BOUNDS = {"parameter": (-math.inf, math.inf), "stderr": (0.0, math.inf)
 
 @dataclass(frozen=True)
 class Estimated:
-    """One estimated quantity. As in Dynare, `bounds` hold in the search for the mode, and `support` in a chain."""
+    """One estimated quantity. As in Dynare, `bounds` hold in a mode search, and `support` in a chain."""
 
     name: str
     key: Key
@@ -31,6 +31,11 @@ class Estimated:
     support: tuple[float, float]
     jump_scale: float
     position: Position | None
+
+    @property
+    def label(self) -> str:
+        """As estimated_params writes it."""
+        return f"stderr {self.name}" if self.key.kind == "stderr" else self.name
 
     @property
     def width(self) -> float:

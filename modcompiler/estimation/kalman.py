@@ -1,12 +1,13 @@
 """The Kalman filter's log densities, compiled for the inner loop of estimation.
 
-The filter works on x = (observed variables, states). The covariance of x is reduced one observed variable at a
-time, which is an L D L' factorization of its first columns and so copes with missing values, correlated
+The filter works on x = (observed variables, states). The covariance of x is reduced one observed variable at
+a time, which is an L D L' factorization of its first columns and so copes with missing values, correlated
 measurement errors and singular forecasts alike (Durbin and Koopman, 2012, section 6.4).
 
 Once no value is missing, the change of the covariance from one period to the next has low rank. From then on
-only that change is carried forward (the Chandrasekhar recursions of Morf, Sidhu and Kailath, 1974), as rank-one
-updates of the factorization (Gill, Golub, Murray and Saunders, 1974). When it has vanished, the gain is constant.
+only that change is carried forward (the Chandrasekhar recursions of Morf, Sidhu and Kailath, 1974), as
+rank-one updates of the factorization (Gill, Golub, Murray and Saunders, 1974). When it has vanished, the gain
+is constant.
 """
 
 from __future__ import annotations
@@ -49,7 +50,7 @@ _zero_variance = _compiled(zero_variance)
 
 @_compiled
 def _low_rank(change: Array, sizes: Array, vectors: Array, weights: Array) -> int:
-    """Write `change` as a sum of weight * vector * vector', and return the count; -1 if that takes too many."""
+    """Write `change` as a sum of weight * vector * vector', and return the count; -1 if too many."""
     n = len(change)
     for rank in range(len(weights) + 1):
         pivot, diagonal, anywhere = 0, 0.0, 0.0
@@ -100,8 +101,10 @@ def _update_factors(columns: Array, variances: Array, vectors: Array, weights: A
 
 
 @_compiled
-def _eliminate(joint: Array, columns: Array, variances: Array, largest: Array, data: Array, tolerance: float) -> bool:
-    """Factor `joint`, leaving the states' conditional covariance in it. False if an observation tells nothing."""
+def _eliminate(
+    joint: Array, columns: Array, variances: Array, largest: Array, data: Array, tolerance: float
+) -> bool:
+    """Factor `joint`, leaving the states' conditional covariance. False if an observation tells nothing."""
     observed, size = columns.shape
     regular = True
     for i in range(observed):

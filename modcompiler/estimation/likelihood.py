@@ -139,7 +139,7 @@ class Likelihood:
             )
 
     def baseline(self, space: StateSpace, ahead: int = 0) -> Array:
-        """What the rule's variables deviate from, (periods, variables): steady state, trends and sample means."""
+        """Steady state, trends and sample means, (periods, the rule's variables)."""
         baseline = np.tile(space.rule.levels, (len(self.sample.values) + ahead, 1))
         baseline[:, self.observed] += self.sample.means + np.outer(self.sample.times(ahead), space.slopes)
         return baseline
@@ -167,7 +167,7 @@ class Likelihood:
                 f"in period {period} the model fixes '{name}' exactly, given the other observations, "
                 "and the data differ (stochastic singularity)",
                 self.setting.position,
-                hint="observe no more variables than there are shocks with a variance, or add measurement errors",
+                hint="observe no more variables than there are shocks, or add measurement errors",
                 code="stochastic-singularity",
             ) from None
         except np.linalg.LinAlgError as error:

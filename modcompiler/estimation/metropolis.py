@@ -1,6 +1,6 @@
 """One random-walk Metropolis chain, whose proposal adapts during the warm-up and is fixed after it.
 
-The covariance follows the draws (Haario, Saksman and Tamminen, 2001) and the scale follows the acceptance rate.
+The covariance follows the draws (Haario, Saksman and Tamminen, 2001) and the scale the acceptance rate.
 A chain moves in blocks, each with random numbers that depend only on the seed and on the numbers of the chain
 and the block. So the draws are the same wherever the chain is stopped, stored or sent.
 """
@@ -68,8 +68,8 @@ def first_state(
 def advance(task: tuple[Density, State, Plan, int, float]) -> Stretch:
     """Go on until the chain has this many draws, or for about this many seconds."""
     density, state, plan, draws, seconds = task
-    deadline, blocks = time.monotonic() + seconds, []
-    while state.done < draws and (not blocks or time.monotonic() < deadline):  # type: ignore[has-type]
+    deadline, blocks = time.monotonic() + seconds, list[Array]()
+    while state.done < draws and (not blocks or time.monotonic() < deadline):
         state, rows = _block(density, state, plan, draws)
         blocks.append(rows)
     return Stretch(state, np.vstack(blocks))

@@ -90,7 +90,7 @@ class Mode:
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """A normal at each mode, weighted by its Laplace mass (Christiano, Motto and Rostagno, 2014, appendix F)."""
+    """A normal at each mode, weighted by its mass (Christiano, Motto and Rostagno, 2014, appendix F)."""
 
     modes: tuple[Mode, ...]
     weights: tuple[float, ...]

@@ -40,7 +40,7 @@ def read_mode_file(path: Path, target: Target, complete: bool) -> tuple[Array, A
         )
     if absent:
         warn(f"{found} has no value for {listing(absent)}, so the file's own start is used", code="mode-file")
-    start = np.where(np.array(order) < 0, [one.initial for one in target.estimated], values[order])
+    start = np.where(np.array(order) < 0, target.initial, values[order])
     whole = hessian is not None and not absent and len(names) == len(order)
     return start, hessian[np.ix_(order, order)] if whole and hessian is not None else None
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from modcompiler.errors import ModError, listing, warn
+from modcompiler.errors import ModError, warn
 from modcompiler.estimation import curvature, search
 from modcompiler.estimation.mode import Mode
 from modcompiler.estimation.target import Target
@@ -93,9 +93,11 @@ def _climb(task: tuple[Target, Array, tuple[int, int]]) -> Mode:
     mode = mode_at(target, best.at)
     for _ in range(3):
         # With the true curvature, a descent gets on along ridges where the estimated one gave up.
-        matrix = np.linalg.inv(curvature.repaired_covariance(mode.hessian.to_numpy(), target.widths))
+        covariance = curvature.repaired_covariance(mode.hessian.to_numpy(), target.widths)
         with np.errstate(all="ignore"):
-            better = search.descend(cost, best, target.bounds, target.widths, curvature=matrix)
+            better = search.descend(
+                cost, best, target.bounds, target.widths, curvature=np.linalg.inv(covariance).astype(float)
+            )
         if best.value - better.value < 1e-4:
             break
         best, mode = better, mode_at(target, better.at)
@@ -114,12 +116,9 @@ def mode_at(target: Target, point: Array) -> Mode:
     hessian, free = curvature.hessian(cost, point, value, axes), ~axes.blocked
     on_bound = axes.blocked & ((point - axes.steps <= box[0]) | (point + axes.steps >= box[1]))
     problems = [
-        f"{listing(f'{name} = {at:.6g}' for name, at, keep in zip(names, point, chosen, strict=True) if keep)} {where}"
-        for chosen, where in (
-            (on_bound, "lies on a bound"),
-            (axes.blocked & ~on_bound, "lies at the edge of the region where the model has a likelihood"),
-        )
-        if chosen.any()
+        f"{names[i]} = {point[i]:.6g} lies "
+        + ("on a bound" if on_bound[i] else "at the edge of the region where the model has a likelihood")
+        for i in np.flatnonzero(axes.blocked)
     ]
     covariance, marginal = np.full_like(hessian, np.nan), math.nan
     if flaw := curvature.flaw(cost, point, value, hessian, free, names):

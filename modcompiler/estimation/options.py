@@ -68,7 +68,7 @@ def positive(name: str, value: Any) -> float:
 def filter_options(options: Mapping[str, Any]) -> FilterOptions:
     if options.get("order", 1) != 1:
         raise ModError(
-            f"the likelihood is that of the first-order solution, and order={options['order']} needs a particle filter",
+            f"a likelihood at order={options['order']} needs a particle filter, which is not supported",
             hint="write order=1",
             code="unsupported",
         )

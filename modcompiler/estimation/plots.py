@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from modcompiler.errors import printable
 from modcompiler.estimation.estimated import Estimated
+from modcompiler.estimation.history import INITIAL_STATE
 from modcompiler.report.plots import NotebookFigure
 from modcompiler.runtime.compiled import Array
 
@@ -43,7 +44,7 @@ def _with_legend(figure: Figure) -> Figure:
 
 def plot_densities(estimated: Sequence[Estimated], draws: Array | None, mode: Array | None) -> Figure:
     figure, panels = _panels(
-        "Priors" if draws is None else "Priors and posteriors", [one.name for one in estimated]
+        "Priors" if draws is None else "Priors and posteriors", [one.label for one in estimated]
     )
     for column, (axes, one) in enumerate(zip(panels, estimated, strict=True)):
         assert one.prior is not None
@@ -90,7 +91,7 @@ def plot_decomposition(name: str, parts: pd.DataFrame) -> Figure:
     colours = colormaps["tab10" if parts.shape[1] <= 11 else "tab20"]
     above, below = np.zeros((2, len(parts)))
     for number, (label, column) in enumerate(parts.items()):
-        colour = "0.85" if label == "initial state" else colours(number % colours.N)
+        colour = "0.85" if label == INITIAL_STATE else colours(number % colours.N)
         for level, part, text in ((above, column.clip(lower=0), "part"), (below, column.clip(upper=0), None)):
             axes.stairs(
                 level + part.to_numpy(), edges, baseline=level.copy(), fill=True, color=colour, label=text

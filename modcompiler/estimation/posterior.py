@@ -14,18 +14,19 @@ import pandas as pd
 
 from modcompiler.errors import ModError, unknown_name, warn
 from modcompiler.estimation import mode_search, sampling
-from modcompiler.estimation.assignment import Assignment, Values
+from modcompiler.estimation.assignment import Key
+from modcompiler.estimation.build import build_target
 from modcompiler.estimation.chains import Chains
-from modcompiler.estimation.checks import warn_of_fixed_name
-from modcompiler.estimation.curvature import repaired_covariance
+from modcompiler.estimation.data.sample import position_of
 from modcompiler.estimation.forecast import after_sample, normal_bands
+from modcompiler.estimation.history import History
 from modcompiler.estimation.mode import Mixture, Mode, mixture
 from modcompiler.estimation.mode_file import read_mode_file
 from modcompiler.estimation.options import share
 from modcompiler.estimation.results import Bands, RollingErrors, Smoothed
-from modcompiler.estimation.smoother import Paths, contributions, smooth
-from modcompiler.estimation.statespace import StateSpace
+from modcompiler.estimation.rolling import rolling_errors
 from modcompiler.estimation.target import Target
+from modcompiler.estimation.values import ValueReader
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.compiled import Array
 from modcompiler.runtime.responses import impulse, linear_response
@@ -38,8 +39,6 @@ if TYPE_CHECKING:
 
 def build_posterior(recipe: Recipe, data: Any = None, **options: Any) -> Posterior:
     """The posterior at the file's first estimation command, or else at its smoother or at its end."""
-    from modcompiler.estimation.build import build_target
-
     setting = recipe.setting_at("estimation") or recipe.setting_at("calib_smoother") or recipe.last_setting()
     return Posterior(*build_target(recipe, setting, data, options))
 
@@ -48,18 +47,14 @@ class Posterior:
     """A model, its data and its priors, from `Model.posterior`.
 
     `values` is a dict or Series by name, a `Mode`, or `Chains` (their mean). A standard deviation is named by
-    its shock or observed variable, and a correlation "corr a, b". An absent name keeps the value that the file
-    calibrates or, if there is none, its starting value.
+    its shock or observed variable, and a correlation "corr a, b". An absent name keeps the value that the
+    file calibrates or, if there is none, its starting value.
     """
 
     def __init__(self, target: Target, options: Mapping[str, Any]) -> None:
         self._target, self._options, self._likelihood = target, options, target.likelihood
         self._compiled = target.likelihood.setting.compiled
-        self._places = {one.key: place for place, one in enumerate(target.estimated)}
-        self._keys = {one.name: one.key for one in target.estimated}
-        self._initial = np.array([one.initial for one in target.estimated])
-        calibrated = np.array([target.calibration.value(key) for key in self._places])
-        self._defaults = np.where(np.isnan(calibrated), self._initial, calibrated)
+        self._read = ValueReader(target)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Posterior, (self._target, self._options)
@@ -97,16 +92,16 @@ class Posterior:
         return pd.Series(self._mode_file[0], self.names, copy=True)
 
     def log_likelihood(self, values: Any = None) -> float:
-        """Minus infinity where the model has no steady state or no unique stable solution; `smooth` says which."""
-        return self._log_likelihood(*self._read(values))
+        """Minus infinity where there is none, as without a stable solution; `smooth` raises the reason."""
+        return self._log_likelihood(*self._read.split(values))
 
     def log_prior(self, values: Any = None) -> float:
         """Zero without priors. As in Dynare, bounds and truncation do not rescale a density."""
-        return self._target.log_prior(self._read(values)[0])
+        return self._target.log_prior(self._read.split(values)[0])
 
     def log_posterior(self, values: Any = None) -> float:
         """The sum of `log_prior` and `log_likelihood`."""
-        vector, others = self._read(values)
+        vector, others = self._read.split(values)
         prior = self._target.log_prior(vector)
         return prior if prior == -math.inf else prior + self._log_likelihood(vector, others)
 
@@ -132,12 +127,12 @@ class Posterior:
             points += [point for point in drawn if point is not None]
         else:
             given = starts if isinstance(starts, list | tuple) and starts else [starts]
-            points = [mode_search.usable_start(target, self._vector(one), generator) for one in given]
+            points = [mode_search.usable_start(target, self._read.vector(one), generator) for one in given]
         return _told(mode_search.find_modes(target, points, seed, progress, workers=workers, client=client))
 
     def curvature(self, values: Any) -> Mode:
         """The Hessian and Laplace's approximation at `values`, without a search."""
-        vector = self._vector(values)
+        vector = self._read.vector(values)
         self._estimating().require(vector)
         return _told(mode_search.mode_at(self._target, vector))
 
@@ -173,7 +168,7 @@ class Posterior:
     ) -> Chains:
         """Run adaptive Metropolis-Hastings chains of `draws` each, `warmup` included, from around the mode.
 
-        With `checkpoint`, the chains are stored in that file as they grow, and continued from it if it exists.
+        They are stored in the file `checkpoint` as they grow, and continued from it if it exists.
         """
         target = self._estimating()
         if not target.bayesian:
@@ -189,41 +184,26 @@ class Posterior:
         run = sampling.plan_run(self._options, len(self.names), draws, chains, warmup, seed)
         given = (mode.values.to_numpy(), mode.hessian.to_numpy()) if mode else (self._mode_file[0],)
 
-        def proposal() -> tuple[Array, Array]:
-            if mode:
-                return self._proposal(*given)
+        def curvature() -> tuple[Array, Array]:
             start, hessian = self._mode_file
-            if self._options.get("mode_compute") == 0 and hessian is not None:
-                return self._proposal(start, hessian)
             searched = self._options.get("mode_compute") != 0
-            found = self.find_mode(seed=seed, progress=progress) if searched else self.curvature(self.start)
-            return self._proposal(found.values.to_numpy(), found.hessian.to_numpy())
+            if not mode and not searched and hessian is not None:
+                return start, hessian
+            found = mode or (
+                self.find_mode(seed=seed, progress=progress) if searched else self.curvature(self.start)
+            )
+            return found.values.to_numpy(), found.hessian.to_numpy()
 
-        origin = sampling.origin_of(*given) + str(self._options.get("mcmc_jumping_covariance", ""))
-        return sampling.run_chains(
-            target, run, proposal, origin, checkpoint, progress, workers=workers, client=client
-        )
+        origin, where = sampling.origin_of(*given), {"workers": workers, "client": client}
+        return sampling.run_chains(target, run, curvature, origin, checkpoint, progress, **where)
 
     def solve(self, values: Any = None) -> Solution:
         """The first-order solution at `values`."""
-        return Solution(self._likelihood.solve(self._values(values)), 1)
+        return Solution(self._likelihood.solve(self._read.values(values)), 1)
 
     def smooth(self, values: Any = None) -> Smoothed:
         """The variables, shocks and measurement errors that the data imply at `values`."""
-        space, paths = self._smoothed(values)
-        sample, names = self._likelihood.sample, list(self._compiled.variables)
-        baseline = self._likelihood.baseline(space)
-        smoothed, updated = (
-            pd.DataFrame((baseline + path)[:, : len(names)], sample.index, names)
-            for path in (paths.smoothed, paths.updated)
-        )
-        shocks = pd.DataFrame(paths.shocks, sample.index, list(self._compiled.shocks))
-        return Smoothed(
-            smoothed,
-            shocks,
-            pd.DataFrame(paths.measurement_errors, sample.index, list(sample.names)),
-            updated,
-        )
+        return self._history(values).smoothed()
 
     def decompose(
         self, variable: str, values: Any = None, *, groups: Mapping[str, Sequence[str]] | None = None
@@ -232,9 +212,7 @@ class Posterior:
 
         A row adds up to the smoothed deviation from steady state and trend. `groups` merges shocks' columns.
         """
-        if variable not in self._compiled.variables:
-            raise unknown_name(variable, "variable", self._compiled.variables)
-        return self._decomposition(*self._smoothed(values), variable, groups)
+        return self._history(values).decomposition(variable, groups)
 
     def forecast(
         self, periods: int, values: Any = None, *, probability: float = 0.9, draws: int = 200
@@ -244,11 +222,9 @@ class Posterior:
         The bands allow for future shocks and for the unknown last state. Given `Chains`, or a frame with a
         draw in each row, they allow for the parameters too, by that many of the `draws`.
         """
-        periods, probability = (
-            check.whole_number("periods", periods, 1, check.MOST_HORIZON),
-            share("probability", probability),
-        )
-        drawn = self._drawn(values, draws, periods)
+        periods = check.whole_number("periods", periods, 1, check.MOST_HORIZON)
+        probability = share("probability", probability)
+        drawn = self._read.drawn(values, draws, periods)
         forecasts = [after_sample(self._likelihood, one, periods, len(drawn) == 1) for one in drawn]
         return self._bands(
             normal_bands(forecasts, probability), self._likelihood.sample.following(periods), probability
@@ -264,18 +240,17 @@ class Posterior:
         draws: int = 500,
     ) -> Bands:
         """The response to one standard deviation of `shock`, as in `Solution.irf`, with credible bands."""
-        if shock not in self._compiled.shocks:
+        if not isinstance(shock, str) or shock not in self._compiled.shocks:
             raise unknown_name(shock, "shock", self._compiled.shocks)
         if not isinstance(chains, Chains | pd.DataFrame):
             raise check.bad_argument(
                 "irf takes chains, or a frame with a draw in each row", "at one point, use solve(values).irf"
             )
-        periods, probability = (
-            check.whole_number("periods", periods, 1, check.MOST_HORIZON),
-            share("probability", probability),
-        )
+        periods = check.whole_number("periods", periods, 1, check.MOST_HORIZON)
+        probability = share("probability", probability)
         rules = [
-            self._likelihood.solve(one, explain=False).rule for one in self._drawn(chains, draws, periods)
+            self._likelihood.solve(one, explain=False).rule
+            for one in self._read.drawn(chains, draws, periods)
         ]
         at, rows = self._compiled.shocks.index(shock), np.arange(len(self._compiled.variables))
         responses = np.array([linear_response(rule, impulse(rule, at), periods, rows) for rule in rules])
@@ -297,14 +272,11 @@ class Posterior:
         client: Any = None,
         progress: bool | None = None,
     ) -> RollingErrors:
-        """The errors of forecasts from each origin from `first` to `last`: dates, or numbers from 1 in the sample.
+        """The errors of forecasts made at `first` to `last`: dates, or numbers from 1 in the sample.
 
-        The mode is found anew at `every` so many origins, from `values` or else from `start`; with None, `values`
-        are used as they are. With `window`, only that many periods up to the origin count.
+        The mode is found anew at `every` so many origins, from `values` or else from `start`; with None,
+        `values` are used as they are. With `window`, only that many periods up to the origin count.
         """
-        from modcompiler.estimation.data.sample import position_of
-        from modcompiler.estimation.rolling import rolling_errors
-
         sample = self._likelihood.sample
         stop = len(sample.index) - 1 if last is None else position_of(last, sample.index, "last") + 1
         origins = range(position_of(first, sample.index, "first"), stop)
@@ -318,7 +290,7 @@ class Posterior:
             self._estimating()
         if window is not None:
             window = check.whole_number("window", window, sample.presample + 1, len(sample.index))
-        start = self._mode_file[0] if every and values is None else self._vector(values)
+        start = self._mode_file[0] if every and values is None else self._read.vector(values)
         return rolling_errors(
             self._target, start, origins, horizon, every, window, progress, workers=workers, client=client
         )
@@ -332,19 +304,21 @@ class Posterior:
         if not isinstance(chains, Chains | None) or (chains and chains._names != self.names):
             raise check.bad_argument("chains must come from this posterior's sample")
         draws = chains.draws.to_numpy() if chains else None
-        return plot_densities(self._target.estimated, draws, None if mode is None else self._vector(mode))
+        return plot_densities(
+            self._target.estimated, draws, None if mode is None else self._read.vector(mode)
+        )
 
     def __repr__(self) -> str:
         sample = self._likelihood.sample
         return (
-            f"<Posterior of {self._compiled.name}: {len(self.names)} estimated, {len(sample.names)} observed, "
-            f"periods {sample.index[0]} to {sample.index[-1]}>"
+            f"<Posterior of {self._compiled.name}: {len(self.names)} estimated, "
+            f"{len(sample.names)} observed, periods {sample.index[0]} to {sample.index[-1]}>"
         )
 
     @cached_property
     def _mode_file(self) -> tuple[Array, Array | None]:
         if "mode_file" not in self._options:
-            return self._initial, None
+            return self._target.initial, None
         return read_mode_file(
             Path(self._options["mode_file"]), self._target, self._options.get("mode_compute") == 0
         )
@@ -356,58 +330,23 @@ class Posterior:
             )
         return self._target
 
-    def _read(self, values: Any) -> tuple[Array, dict[Any, float]]:
-        """The estimated values as a vector, and any others by key."""
-        if isinstance(values, Mode | Chains):
-            values = values.values if isinstance(values, Mode) else values.draws.mean()
-        if values is not None and not isinstance(values, Mapping | pd.Series):
-            raise check.bad_argument(
-                f"values must be a dict from names to numbers, not {check.shown(values)}"
-            )
-        vector, others = self._defaults.copy(), {}
-        for name, value in () if values is None else values.items():
-            key = self._keys.get(name) or self._target.calibration.key(name)
-            if not (isinstance(value, float) and math.isfinite(value)):
-                value = check.number(f"the value for '{name}'", value)
-            if key in self._places:
-                vector[self._places[key]] = value
-            else:
-                others[key] = value
-                warn_of_fixed_name(self._compiled, name)
-        return vector, others
-
-    def _vector(self, values: Any) -> Array:
-        vector, others = self._read(values)
-        if others:
-            raise check.bad_argument(
-                "only estimated names can be given here", "set the others with Model.with_parameters"
-            )
-        return vector
-
-    def _assigned(self, vector: Array, others: Mapping[Any, float]) -> Values:
-        if not others:
-            return self._target.assign(vector)
-        return Assignment(self._target.calibration, [*self._places, *others])(
-            np.append(vector, [*others.values()])
-        )
-
-    def _values(self, values: Any) -> Values:
-        return self._assigned(*self._read(values))
-
-    def _log_likelihood(self, vector: Array, others: Mapping[Any, float]) -> float:
-        try:
-            found = self._likelihood.log_likelihood(self._assigned(vector, others), explain=not self._works)
-        except ModError:
-            # A failure that the file's own values share is a fault of the model, not a region to stay out of.
-            if not self._works:
-                raise
-            return -math.inf
-        return found
+    def _log_likelihood(self, vector: Array, others: Mapping[Key, float]) -> float:
+        # Where a quick search finds no steady state, a thorough one may.
+        for explain in (not self._works, True):
+            try:
+                return self._likelihood.log_likelihood(self._read.assigned(vector, others), explain)
+            except ModError as error:
+                # A failure that the file's own values share is the model's fault, not a region to avoid.
+                if not self._works:
+                    raise
+                if error.code != "steady-state-not-found":
+                    break
+        return -math.inf
 
     @cached_property
     def _works(self) -> bool:
         """Whether there is a likelihood at the calibrated or at the starting values."""
-        for vector in (self._defaults, self._initial):
+        for vector in (self._read.defaults, self._target.initial):
             try:
                 self._likelihood.log_likelihood(self._target.assign(vector))
             except ModError:
@@ -415,73 +354,12 @@ class Posterior:
             return True
         return False
 
-    def _smoothed(self, values: Any) -> tuple[StateSpace, Paths]:
-        with self._likelihood.filtering():
-            space = self._likelihood.space(self._values(values))
-            return space, smooth(space, self._likelihood.deviations(space))
-
-    def _decomposition(
-        self, space: StateSpace, paths: Paths, variable: str, groups: Any = None
-    ) -> pd.DataFrame:
-        row, shocks = self._compiled.variables.index(variable), self._compiled.shocks
-        parts = pd.DataFrame(
-            contributions(space, paths.shocks, row), self._likelihood.sample.index, list(shocks)
-        )
-        rest = paths.smoothed[:, row] - parts.sum(axis=1)
-        columns: dict[str, Any] = {}
-        if not isinstance(groups, Mapping | None):
-            raise check.bad_argument("groups must be a dict from a label to a list of shocks")
-        for label, members in (groups or {}).items():
-            columns[label] = 0 * rest
-            for shock in [members] if isinstance(members, str) else members:
-                if shock not in shocks:
-                    raise unknown_name(shock, "shock", shocks)
-                if shock not in parts:
-                    raise check.bad_argument(f"'{shock}' is in more than one group")
-                columns[label] += parts.pop(shock)
-        if clash := set(columns) & {*parts, "initial state"}:
-            raise check.bad_argument(f"the group '{clash.pop()}' has the name of another column")
-        return pd.DataFrame({**columns, **parts, "initial state": rest})
-
-    def _drawn(self, values: Any, count: Any, periods: int) -> list[Values]:
-        """Evenly spaced draws. Those without a posterior, as normal draws can be, are left out."""
-        count = check.whole_number("draws", count, 1, check.MOST_DRAWS)
-        frame = values.draws if isinstance(values, Chains) else values
-        several = isinstance(frame, pd.DataFrame)
-        check.check_size(periods * (min(count, len(frame)) if several else 1), len(self._compiled.variables))
-        if not several:
-            return [self._values(values)]
-        rows = np.linspace(0, len(frame) - 1, min(count, len(frame))).astype(int)
-        vectors = [self._vector(frame.iloc[row]) for row in rows]
-        kept = [vector for vector in vectors if math.isfinite(self._target.log_posterior(vector))]
-        if not kept:
-            raise check.bad_argument("none of these draws has a posterior")
-        if len(kept) < len(vectors):
-            warn(
-                f"{len(vectors) - len(kept)} of {len(vectors)} draws have no posterior, and are left out",
-                code="draws-left-out",
-            )
-        return list(map(self._target.assign, kept))
+    def _history(self, values: Any) -> History:
+        return History(self._likelihood, self._read.values(values))
 
     def _bands(self, paths: tuple[Array, Array, Array], index: pd.Index, probability: float) -> Bands:
         mean, lower, upper = (pd.DataFrame(path, index, list(self._compiled.variables)) for path in paths)
         return Bands(mean, lower, upper, probability)
-
-    def _proposal(self, centre: Array, hessian: Array) -> tuple[Array, Array]:
-        target, kind = self._target, self._options.get("mcmc_jumping_covariance", "hessian")
-        target.require(centre)
-        if kind == "hessian":
-            return centre, repaired_covariance(hessian, target.widths)
-        if kind == "identity_matrix":
-            return centre, np.eye(len(centre))
-        if kind == "prior_variance":
-            std = self.priors["std"].to_numpy()
-            return centre, np.diag(np.where(np.isfinite(std), std, target.widths) ** 2)
-        raise ModError(
-            f"mcmc_jumping_covariance={kind} is not supported",
-            hint="use hessian, prior_variance or identity_matrix",
-            code="unsupported",
-        )
 
 
 def _told(mode: Mode) -> Mode:

@@ -27,7 +27,7 @@ class Prior:
     """A density on (`lower`, `upper`).
 
     `a` and `b` are the family's own parameters: the exponents of a beta; shape and scale of a gamma or a
-    Weibull; mean and deviation of a normal; s and nu of an inverse gamma (Bauwens, Lubrano and Richard, 1999).
+    Weibull; mean and deviation of a normal; s and nu of an inverse gamma, as in Dynare.
     """
 
     family: str
@@ -85,7 +85,7 @@ def make_prior(
     third: float = math.nan,
     fourth: float = math.nan,
 ) -> Prior:
-    """The prior of a row of estimated_params, with NaN for an empty field. A ValueError says what is wrong."""
+    """The prior of a row of estimated_params, with NaN for an empty field. A ValueError says why not."""
     if shape.lower() not in SHAPES:
         raise ValueError(f"its shape must be one of {', '.join(SHAPES)}")
     family = SHAPES[shape.lower()]

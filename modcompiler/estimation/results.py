@@ -9,7 +9,7 @@ import pandas as pd
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
-    """Expectations for each period of the sample. Observed variables include their trends and sample means."""
+    """Expectations for each period of the sample. Observed variables include trends and sample means."""
 
     variables: pd.DataFrame
     """Given the whole sample, as are `shocks` and `measurement_errors`."""

@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from modcompiler.errors import ModError
+from modcompiler.errors import ModError, listing
 from modcompiler.estimation import metropolis
 from modcompiler.estimation.chains import Chains
+from modcompiler.estimation.curvature import repaired_covariance
 from modcompiler.estimation.options import positive, share
 from modcompiler.estimation.target import Target
 from modcompiler.runtime import arguments as check
@@ -26,8 +27,10 @@ MOST_CHAINS = 1000
 MOST_SEED = 2**63
 ROUND_SECONDS = 2.0
 
-Proposal = Callable[[], tuple[Array, Array]]
-"""Gives the centre of the chains' starts and the first covariance. Not called when chains are continued."""
+_PROPOSALS = ("hessian", "prior_variance", "identity_matrix")
+
+Curvature = Callable[[], tuple[Array, Array]]
+"""Gives the mode and its Hessian. Not called when chains are continued."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Run:
     scale: float
     spread: float
     acceptance: float
+    proposal: str
 
     def settings(self, target: Target, origin: str) -> dict[str, Any]:
         """What must agree for stored chains to be continued."""
@@ -64,6 +68,11 @@ def plan_run(options: Mapping[str, Any], size: int, draws: Any, chains: Any, war
         "mh_init_scale", scale * positive("mh_init_scale_factor", options.get("mh_init_scale_factor", 2))
     )
     tuned = options.get("mh_tune_jscale", 0.3)
+    proposal = options.get("mcmc_jumping_covariance", "hessian")
+    if proposal not in _PROPOSALS:
+        raise check.bad_argument(
+            f"mcmc_jumping_covariance={proposal} is not supported", f"use one of: {listing(_PROPOSALS)}"
+        )
     return Run(
         draws,
         chains,
@@ -72,6 +81,7 @@ def plan_run(options: Mapping[str, Any], size: int, draws: Any, chains: Any, war
         scale,
         check.number("mh_init_scale", spread),
         share("mh_tune_jscale", 0.33 if tuned is True else tuned),
+        proposal,
     )
 
 
@@ -82,25 +92,21 @@ def origin_of(*arrays: Array) -> str:
 def run_chains(
     target: Target,
     run: Run,
-    proposal: Proposal,
+    curvature: Curvature,
     origin: str,
     checkpoint: Any,
     progress: bool | None,
     **where: Any,
 ) -> Chains:
-    """`origin` identifies the proposal, and `where` is passed to `run_tasks`."""
+    """`origin` identifies the mode, and `where` is passed to `run_tasks`."""
     settings, plan = run.settings(target, origin), metropolis.Plan(run.seed, run.warmup, run.acceptance)
     if checkpoint is not None and os.path.exists(checkpoint):
         stored = _continued(checkpoint, target, settings, run.draws)
         states, parts = stored._states, [[rows] for rows in stored._rows]
     else:
-        centre, covariance = proposal()
-        own = np.nan_to_num(np.array([one.jump_scale for one in target.estimated]) / run.scale, nan=1.0)
-        first = (target, plan, centre, covariance * np.outer(own, own), run)
-        (states,), parts = (
-            run_tasks(_first_states, [first]),
-            [[np.empty((0, len(centre) + 2))] for _ in range(run.chains)],
-        )
+        # As a task, so that it is rounded as the chains are.
+        (states,) = run_tasks(_first_states, [(target, plan, run, *curvature())])
+        parts = [[np.empty((0, len(target.names) + 2))] for _ in states]
 
     def result() -> Chains:
         return Chains(target.names, settings, states, [np.vstack(rows) for rows in parts])
@@ -128,8 +134,13 @@ def run_chains(
                 parts[state.number].append(rows)
 
 
-def _first_states(task: tuple[Target, metropolis.Plan, Array, Array, Run]) -> list[metropolis.State]:
-    target, plan, centre, covariance, run = task
+def _first_states(task: tuple[Target, metropolis.Plan, Run, Array, Array]) -> list[metropolis.State]:
+    target, plan, run, centre, hessian = task
+    target.require(centre)
+    std = [one.prior.std if one.prior and one.prior.std < math.inf else one.width for one in target.estimated]
+    choices = repaired_covariance(hessian, target.widths), np.diag(np.square(std)), np.eye(len(centre))
+    own = np.nan_to_num(np.array([one.jump_scale for one in target.estimated]) / run.scale, nan=1.0)
+    covariance = choices[_PROPOSALS.index(run.proposal)] * np.outer(own, own)
     try:
         return [
             metropolis.first_state(

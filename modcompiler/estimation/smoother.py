@@ -91,7 +91,7 @@ class Filter:
         if self.diffuse.size:
             raise ModError(
                 f"the data never reveal where {self.diffuse.shape[1]} of the model's unit roots start",
-                hint="observe the nonstationary variables for longer; if they are small numbers, lower diffuse_kalman_tol",
+                hint="observe the nonstationary variables for longer, or lower diffuse_kalman_tol",
                 code="no-likelihood",
             )
 
@@ -102,7 +102,7 @@ def first_scale(system: System, observed: int) -> Array:
 
 
 class Paths(NamedTuple):
-    """Deviations from the steady state, one row for each period and one column for each of a rule's variables."""
+    """One row for each period. Variables are all of a rule's, in deviations from the steady state."""
 
     smoothed: Array
     updated: Array
@@ -149,14 +149,3 @@ def smooth(space: StateSpace, data: Array) -> Paths:
         row += rule.transition @ state
         state = row[rule.states]
     return Paths(smoothed, np.array(updated), shocks, scores[:, :p] @ space.measurement)
-
-
-def contributions(space: StateSpace, shocks: Array, row: int) -> Array:
-    """Each shock's part in the path of one variable, (periods, shocks)."""
-    rule = space.rule
-    own, impact = rule.transition[rule.states], rule.impact[rule.states]
-    parts, states = shocks * rule.impact[row], np.zeros_like(impact)
-    for part, values in zip(parts, shocks, strict=True):
-        part += rule.transition[row] @ states
-        states = own @ states + impact * values
-    return parts

@@ -88,8 +88,8 @@ def _diffuse_start(
 ) -> tuple[Array, Array]:
     """Diffuse along the unit roots, and stationary across them.
 
-    The likelihood's level depends on the scale of the diffuse part. As in Dynare, that is an orthonormal basis
-    among the states that something depends on.
+    The likelihood's level depends on the scale of the diffuse part. As in Dynare, that is an orthonormal
+    basis among the states that something depends on.
     """
     live = np.flatnonzero(abs(transition[: own.stop]).max(axis=0) >= 1e-10)
     rows = own.start + live

@@ -1,4 +1,4 @@
-"""The posterior as a function of one vector: what the mode search and the chains work on, here or on a worker."""
+"""The posterior as a function of one vector: what the mode search and the chains work on."""
 
 from __future__ import annotations
 
@@ -40,6 +40,10 @@ class Target:
         return np.array([one.bounds for one in self.estimated]).reshape(-1, 2).T
 
     @cached_property
+    def initial(self) -> Array:
+        return np.array([one.initial for one in self.estimated])
+
+    @cached_property
     def widths(self) -> Array:
         return np.array([one.width for one in self.estimated])
 
@@ -70,7 +74,9 @@ class Target:
             if not one.support[0] <= value <= one.support[1] or (
                 one.prior and one.prior.log_density(value) == -math.inf
             ):
-                message = f"{one.name} = {value:g} lies outside its support, {one.support[0]:g} to {one.support[1]:g}"
+                message = "{} = {:g} lies outside its support, {:g} to {:g}".format(
+                    one.name, value, *one.support
+                )
                 raise ModError(message, one.position, hint="start it inside", code="bad-value")
         self.likelihood.log_likelihood(self.assign(vector))
 
@@ -90,7 +96,6 @@ class Target:
             (one.name, one.prior and (one.prior.family, one.prior.mean, one.prior.std), one.support)
             for one in self.estimated
         ]
-        start = np.array([one.initial for one in self.estimated])
         facts = (
             equations,
             rows,
@@ -101,6 +106,11 @@ class Target:
             sample.prefilter,
         )
         digest = hashlib.sha256(repr(facts).encode())
-        for array in (sample.values, setting.current.exogenous, calibration.correlation, *self.assign(start)):
+        for array in (
+            sample.values,
+            setting.current.exogenous,
+            calibration.correlation,
+            *self.assign(self.initial),
+        ):
             digest.update(np.nan_to_num(array, nan=math.pi).tobytes())
         return digest.hexdigest()

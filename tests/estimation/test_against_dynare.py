@@ -14,13 +14,17 @@ RECORDS = json.loads((FOLDER / "growth.json").read_text())
 
 @pytest.fixture(scope="module", params=RECORDS)
 def case(request):
-    return modcompiler.load(FOLDER / "growth.mod", {"START": request.param}).posterior(), RECORDS[request.param]
+    return modcompiler.load(FOLDER / "growth.mod", {"START": request.param}).posterior(), RECORDS[
+        request.param
+    ]
 
 
 def assert_columns(frame, recorded):
     for name, values in recorded.items():
         known = ~np.isnan(values)  # Dynare gives no measurement error for a missing observation.
-        np.testing.assert_allclose(frame[name][known], np.array(values)[known], rtol=1e-7, atol=1e-9, err_msg=name)
+        np.testing.assert_allclose(
+            frame[name][known], np.array(values)[known], rtol=1e-7, atol=1e-9, err_msg=name
+        )
 
 
 def test_likelihood_and_prior(case):
@@ -42,7 +46,9 @@ def test_smoother(case):
 def test_decomposition(case):
     posterior, record = case
     parts = posterior.decompose("c", posterior.start)
-    assert_columns(parts, dict(zip(["e_a", "e_g", "e_level", "initial state"], record["decomposition"], strict=True)))
+    assert_columns(
+        parts, dict(zip(["e_a", "e_g", "e_level", "initial state"], record["decomposition"], strict=True))
+    )
 
 
 def test_forecast(case):

@@ -30,7 +30,10 @@ MEASUREMENT = np.array([[0.04, -0.01], [-0.01, 0.01]])
 
 def moving_average(periods, rho=0.9, phi=0.5, theta=0.8):
     """x, w, y and z as linear functions of the first state (x, w, u) and of every period's shocks."""
-    transition, impact = np.array([[rho, 0, 0], [0.3, phi, theta], [0, 0, 0]]), np.array([[1, 0], [0, 1], [0, 1]])
+    transition, impact = (
+        np.array([[rho, 0, 0], [0.3, phi, theta], [0, 0, 0]]),
+        np.array([[1, 0], [0, 1], [0, 1]]),
+    )
     state, rows = np.eye(3, 3 + 2 * periods), []
     for t in range(periods):
         before, state = state, transition @ state + impact @ np.eye(2, 3 + 2 * periods, 3 + 2 * t)
@@ -43,7 +46,12 @@ def joint(periods, errors=True, **values):
     loadings, first = moving_average(periods, **values)
     sources = linalg.block_diag(first, *[SHOCKS] * periods)
     observed = loadings[:, 2:].reshape(2 * periods, -1)
-    return loadings, sources, observed, observed @ sources @ observed.T + errors * np.kron(np.eye(periods), MEASUREMENT)
+    return (
+        loadings,
+        sources,
+        observed,
+        observed @ sources @ observed.T + errors * np.kron(np.eye(periods), MEASUREMENT),
+    )
 
 
 def log_density(frame, covariance):
@@ -79,9 +87,17 @@ def test_presample_conditions_on_the_first_periods(model_from):
 def test_window_prefilter_and_trend(model_from):
     data = observations(30)
     window = data[4:24]
-    centred = model_from(MODEL % ERRORS).with_parameters({"mu": 0}).posterior(data, first_obs=5, nobs=20, prefilter=True)
-    assert centred.log_likelihood() == pytest.approx(log_density(window - window.mean() + [2, 0], joint(20)[3]))
-    trending = model_from(MODEL % ERRORS + "observation_trends; z (mu/100); end;").posterior(data, first_obs=5, nobs=20)
+    centred = (
+        model_from(MODEL % ERRORS)
+        .with_parameters({"mu": 0})
+        .posterior(data, first_obs=5, nobs=20, prefilter=True)
+    )
+    assert centred.log_likelihood() == pytest.approx(
+        log_density(window - window.mean() + [2, 0], joint(20)[3])
+    )
+    trending = model_from(MODEL % ERRORS + "observation_trends; z (mu/100); end;").posterior(
+        data, first_obs=5, nobs=20
+    )
     detrended = window - np.outer(np.arange(5, 25), [0, 0.02])
     assert trending.log_likelihood() == pytest.approx(log_density(detrended, joint(20)[3]))
 
@@ -125,7 +141,9 @@ def test_bands_over_draws_are_quantiles_of_the_mixture(model_from):
     posterior = model_from(MODEL % ERRORS + "estimated_params; mu, 2; end;").posterior(observations(10))
     mixed = posterior.forecast(1, pd.DataFrame({"mu": [0.0, 5.0]}))
     single = [posterior.forecast(1, {"mu": mu}) for mu in (0.0, 5.0)]
-    normals = [stats.norm(one.mean["y"], (one.upper - one.mean)["y"] / stats.norm.ppf(0.95)) for one in single]
+    normals = [
+        stats.norm(one.mean["y"], (one.upper - one.mean)["y"] / stats.norm.ppf(0.95)) for one in single
+    ]
     assert np.mean([normal.cdf(mixed.lower["y"]) for normal in normals]) == pytest.approx(0.05)
 
 
@@ -150,7 +168,12 @@ def test_diffuse_likelihood_is_that_of_the_differences(model_from):
 def test_diffuse_smoother_is_the_hodrick_prescott_trend(model_from):
     y = np.random.default_rng(2).normal(size=25).cumsum()
     y[[0, 9]] = np.nan
-    trend = model_from(WALK).posterior({"y": y}, diffuse_filter=True).smooth({"e": 0, "u": 1, "v": 40}).variables["level"]
+    trend = (
+        model_from(WALK)
+        .posterior({"y": y}, diffuse_filter=True)
+        .smooth({"e": 0, "u": 1, "v": 40})
+        .variables["level"]
+    )
     second = np.diff(np.eye(25), 2, axis=0)
     expected = np.linalg.solve(np.diag(~np.isnan(y)) + 1600 * second.T @ second, np.nan_to_num(y))
     np.testing.assert_allclose(trend, expected, atol=1e-8)
@@ -166,8 +189,12 @@ def test_a_model_without_states(model_from):
 def test_units_of_the_data_do_not_matter(model_from):
     data, model = observations(60), model_from(MODEL % "")
     for unit in (1e-7, 1e7):
-        scaled = model.posterior(data * unit).log_likelihood({"mu": 2 * unit, "e": 0.7 * unit, "u": 0.4 * unit})
-        assert scaled + 120 * math.log(unit) == pytest.approx(model.posterior(data).log_likelihood(), rel=1e-9)
+        scaled = model.posterior(data * unit).log_likelihood(
+            {"mu": 2 * unit, "e": 0.7 * unit, "u": 0.4 * unit}
+        )
+        assert scaled + 120 * math.log(unit) == pytest.approx(
+            model.posterior(data).log_likelihood(), rel=1e-9
+        )
 
 
 def test_an_identity_among_observed_variables_adds_nothing_or_is_refused(model_from):
@@ -207,10 +234,16 @@ def test_bad_values(model_from, values, message):
 
 
 def test_what_is_assigned_from_an_estimated_parameter_keeps_its_value_with_a_warning(model_from):
-    text = (MODEL % "var y; stderr 0;").replace("phi = 0.5", "phi = rho/1.8").replace("stderr 0.7", "stderr rho/0.9*0.7")
+    text = (
+        (MODEL % "var y; stderr 0;")
+        .replace("phi = 0.5", "phi = rho/1.8")
+        .replace("stderr 0.7", "stderr rho/0.9*0.7")
+    )
     with pytest.warns(ModWarning) as caught:
         posterior = model_from(text + "estimated_params; rho, 0.8; end;").posterior(observations(8))
     messages = " ".join(str(warning.message) for warning in caught)
     assert "'phi' is assigned from rho, but keeps its first value 0.5" in messages
     assert "the variance of e is assigned from" in messages
-    assert posterior.log_likelihood({"rho": 0.6}) == pytest.approx(log_density(observations(8), joint(8, False, rho=0.6)[3]))
+    assert posterior.log_likelihood({"rho": 0.6}) == pytest.approx(
+        log_density(observations(8), joint(8, False, rho=0.6)[3])
+    )

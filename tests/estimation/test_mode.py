@@ -43,12 +43,16 @@ def test_mode_covariance_and_evidence_of_a_normal_posterior(conjugate):
 
 def test_maximum_likelihood_is_least_squares_from_a_start_without_a_solution(model_from):
     y = series()
-    posterior = model_from(AUTOREGRESSION % ("rho", "rho, 1.2; stderr e, 5;")).posterior({"y": y}, presample=1)
+    posterior = model_from(AUTOREGRESSION % ("rho", "rho, 1.2; stderr e, 5;")).posterior(
+        {"y": y}, presample=1
+    )
     with pytest.warns(ModWarning, match="begins at a random point"):
         mode = posterior.find_mode()
     rho, sigma = least_squares(y)
     np.testing.assert_allclose(mode.values, [rho, sigma], rtol=1e-4)
-    np.testing.assert_allclose(mode.std, [sigma / np.linalg.norm(y[:-1]), sigma / math.sqrt(2 * 79)], rtol=1e-3)
+    np.testing.assert_allclose(
+        mode.std, [sigma / np.linalg.norm(y[:-1]), sigma / math.sqrt(2 * 79)], rtol=1e-3
+    )
     assert math.isnan(mode.log_marginal_likelihood)
     with pytest.raises(ModError, match="no priors"):
         posterior.sample(100)
@@ -94,7 +98,9 @@ def test_two_modes_are_found_and_weighted_by_their_masses(model_from):
     assert [np.sign(one.values["a"]) for one in (mode, *mode.others)] == [1, -1]
 
     grid = np.linspace(-1.5, 1.5, 3001)
-    density = stats.norm(grid**2 + 0.1 * grid**3, 0.2).pdf(y[:, None]).prod(axis=0) * stats.norm(0.3, 1).pdf(grid)
+    density = stats.norm(grid**2 + 0.1 * grid**3, 0.2).pdf(y[:, None]).prod(axis=0) * stats.norm(0.3, 1).pdf(
+        grid
+    )
     mixture, total = posterior.mixture(mode), integrate.trapezoid(density, grid)
     assert mixture.log_marginal_likelihood == pytest.approx(math.log(total), abs=2e-3)
     assert mixture.weights[0] == pytest.approx(density[grid > 0].sum() / density.sum(), abs=2e-3)
@@ -102,7 +108,11 @@ def test_two_modes_are_found_and_weighted_by_their_masses(model_from):
 
 
 def test_stored_modes(conjugate, tmp_path):
-    mode, path, model = conjugate.posterior.find_mode(), tmp_path / "mode.json", modcompiler.load(conjugate.path)
+    mode, path, model = (
+        conjugate.posterior.find_mode(),
+        tmp_path / "mode.json",
+        modcompiler.load(conjugate.path),
+    )
     mode.save(path)
     assert Mode.load(path).covariance.equals(mode.covariance)
     assert model.posterior(conjugate.data, mode_file=tmp_path / "mode").start.equals(mode.values)
@@ -131,13 +141,18 @@ def test_a_mode_of_the_first_format_opens(tmp_path):
 def test_dynare_mode_file_without_names_is_in_dynares_order(model_from, tmp_path):
     io.savemat(tmp_path / "old.mat", {"xparam1": [[0.02], [0.9]]})
     model = model_from(AUTOREGRESSION % ("rho", "rho, 0.5; stderr e, 1;"))
-    assert dict(model.posterior({"y": series()}, mode_file=tmp_path / "old.mat").start) == {"rho": 0.9, "e": 0.02}
+    assert dict(model.posterior({"y": series()}, mode_file=tmp_path / "old.mat").start) == {
+        "rho": 0.9,
+        "e": 0.02,
+    }
 
 
 @pytest.mark.parametrize("window", [None, 20])
 def test_rolling_errors_use_only_the_past(model_from, window):
     y = series(periods=40)
-    posterior = model_from(AUTOREGRESSION % ("rho", "rho, 0.5; stderr e, 0.02;")).posterior({"y": y}, presample=1)
+    posterior = model_from(AUTOREGRESSION % ("rho", "rho, 0.5; stderr e, 0.02;")).posterior(
+        {"y": y}, presample=1
+    )
     rolling = posterior.rolling_errors(35, horizon=2, every=3, window=window, workers=1)
     expected = []
     for origin in range(34, 39):
@@ -145,4 +160,6 @@ def test_rolling_errors_use_only_the_past(model_from, window):
         rho = least_squares(y[stop - window if window else 0 : stop])[0]
         expected += [y[origin + h] - rho**h * y[origin] if origin + h < 40 else np.nan for h in (1, 2)]
     np.testing.assert_allclose(rolling.errors["y"], expected, atol=1e-6)
-    assert rolling.rmse.loc[2, "y"] == pytest.approx(math.sqrt(np.nanmean(np.square(expected[1::2]))), rel=1e-4)
+    assert rolling.rmse.loc[2, "y"] == pytest.approx(
+        math.sqrt(np.nanmean(np.square(expected[1::2]))), rel=1e-4
+    )

@@ -88,4 +88,6 @@ def test_starting_values_and_bounds(model_from, blocks, start):
     posterior = model_from(text).posterior({"y": [1, 2]})
     assert list(posterior.start) == start
     assert list(posterior.priors.loc["rho", ["lower", "upper"]]) == [0.1, 0.9]
-    assert posterior.log_posterior() == posterior.log_prior({"rho": 0.6, "e": 2}) + posterior.log_likelihood({"rho": 0.6})
+    assert posterior.log_posterior() == posterior.log_prior({"rho": 0.6, "e": 2}) + posterior.log_likelihood(
+        {"rho": 0.6}
+    )

@@ -57,8 +57,9 @@ def test_a_killed_run_resumes_and_ends_with_the_same_draws(conjugate, tmp_path):
 import modcompiler
 from modcompiler.estimation import sampling
 sampling.ROUND_SECONDS = 0
-data = {({name: values.tolist() for name, values in conjugate.data.items()})}
-modcompiler.load({str(conjugate.path)!r}).posterior(data).sample(10**6, warmup=900, checkpoint={str(path)!r}, workers=1)
+data = { ({name: values.tolist() for name, values in conjugate.data.items()}) }
+posterior = modcompiler.load({str(conjugate.path)!r}).posterior(data)
+posterior.sample(10**6, warmup=900, checkpoint={str(path)!r}, workers=1)
 """
     with subprocess.Popen([sys.executable, "-c", code]) as process:
         while process.poll() is None and not (path.exists() and len(Chains.load(path)._rows[0])):
@@ -98,7 +99,20 @@ def test_stored_chains(chains, tmp_path):
     chains.save(path)
     assert Chains.load(path).summary().equals(chains.summary())
     arrays = dict(np.load(path))
-    assert set(arrays) == {*"header rows number done point log_posterior log_scale mean covariance weight".split()}
+    assert set(arrays) == {
+        *[
+            "header",
+            "rows",
+            "number",
+            "done",
+            "point",
+            "log_posterior",
+            "log_scale",
+            "mean",
+            "covariance",
+            "weight",
+        ]
+    }
     header = json.loads(str(arrays.pop("header")))
     np.savez(path, header=json.dumps(header | {"format": 2}), **arrays)
     with pytest.raises(ModError, match="has format 2"):

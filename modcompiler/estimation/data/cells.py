@@ -14,7 +14,7 @@ import pandas as pd
 from modcompiler.errors import ModError, listing, nearest, warn
 from modcompiler.estimation.data.dates import date_index, readings
 
-_MISSING = {"", "nan", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "null", "none", ".", "..", "-"}
+_MISSING = {"", "nan", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "null", "none", ".", ".."}
 _DATE_HEADING = re.compile(r"|dates?|time|period|quarter|month|year|obs(ervation)?(.date)?|datum", re.I)
 _NUMBER = r"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{0} '’]\d{{3}})+)(?:[{1}]\d*)?|[{1}]\d+)(?:[eE][+-]?\d+)?"
 _SPELLING = {".": re.compile(_NUMBER.format(",", "."), re.A), ",": re.compile(_NUMBER.format(".", ","), re.A)}
@@ -84,6 +84,8 @@ def frame_from_rows(
     index = _dates(filled, headings, columns, source)
     if index is None:
         _check_no_blank_rows(rows, body, len(headings), source)
+        if any(re.fullmatch("total|sum|mean|average", str(cell), re.I) for cell in filled[-1].cells):
+            raise _fault(source, filled[-1], "this row is a summary, not an observation", "delete it")
         index = pd.RangeIndex(1, len(filled) + 1)
     mark = decimal or _decimal_mark(filled, columns, source, delimiter)
     values = [[_number(row, c, headings[c], mark, source) for c in columns] for row in filled]
@@ -97,7 +99,8 @@ def heading_row(rows: Sequence[Row], wanted: Sequence[str], source: str) -> int:
     def words(row: Row) -> int:
         return sum(isinstance(cell, str) and cell[:1].isalpha() for cell in row.cells)
 
-    return max(range(min(len(rows), 200)), key=lambda i: (heading_score(rows[i].cells, wanted), words(rows[i]))
+    return max(
+        range(min(len(rows), 200)), key=lambda i: (heading_score(rows[i].cells, wanted), words(rows[i]))
     )
 
 
@@ -185,6 +188,8 @@ def _dates(body: Sequence[Row], headings: list[Any], columns: Sequence[int], sou
             if not reading:
                 hint = "write a date such as 1981Q1 or 1981-01-01, or delete a row that is no observation"
                 raise _fault(source, row, f"'{str(cell)[:40]}' is not a date", hint)
+        if heading == "year" and len(set(cells)) < len(cells) / 2 and cells == sorted(cells, key=str):
+            continue  # The years of quarters or months.
         index = date_index(found)
         if index is None:
             hint = "write dates as 1981Q1 or 1981-01-31"

@@ -16,7 +16,14 @@ import numpy as np
 import pandas as pd
 
 from modcompiler.errors import ModError, listing
-from modcompiler.estimation.data.cells import Row, frame_from_rows, heading_row, heading_score, missing_series, tidy
+from modcompiler.estimation.data.cells import (
+    Row,
+    frame_from_rows,
+    heading_row,
+    heading_score,
+    missing_series,
+    tidy,
+)
 from modcompiler.estimation.data.contents import read_bytes, read_mat, read_text
 from modcompiler.estimation.data.dates import as_period
 from modcompiler.estimation.data.matlab import read_script
@@ -211,8 +218,9 @@ def _frame_from_arrays(arrays: Mapping[str, Any], wanted: Sequence[str], source:
         series[name] = array.astype(float).ravel()
     lengths = {len(values) for values in series.values()}
     if len(lengths) > 1:
+        each = listing(f"{name} has {len(values)}" for name, values in series.items())
         raise ModError(
-            f"{source}: the series differ in length: {listing(f'{k} has {len(v)}' for k, v in series.items())}",
+            f"{source}: the series differ in length: {each}",
             hint="fill the periods that a series lacks with NaN",
             code="bad-data",
         )

@@ -15,6 +15,7 @@ from modcompiler.estimation.data import matlab_arrays as arrays
 from modcompiler.estimation.data.contents import read_mat, read_text
 from modcompiler.runtime.compiled import Array
 
+MOST_CHARACTERS = 5_000_000
 MOST_FILES = 20
 """How many files one data file may read, itself included."""
 MOST_ELEMENTS_MADE = 50_000_000
@@ -29,9 +30,7 @@ _TOKEN = re.compile(
     re.X | re.A,
 )
 _BLOCK_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*\n.*?(?:^[ \t]*%\}[ \t]*$|\Z)", re.M | re.S)
-_DISPLAY = set(
-    "clc close format disp figure plot subplot title legend xlabel ylabel hold grid axis save".split()
-)
+_DISPLAY = re.compile("clc|close|format|disp|figure|(sub)?plot|title|legend|[xy]label|hold|grid|axis|save")
 _CONTROL = {"if", "for", "while", "switch", "try", "function", "return"}
 
 
@@ -77,6 +76,9 @@ class _Workspace:
     def run(self, path: Path) -> None:
         self._count_file()
         text = read_text(path)
+        if len(text) > MOST_CHARACTERS:
+            message = f"{path} has more than {MOST_CHARACTERS} characters"
+            raise ModError(message, hint="save the series as CSV or .mat", code="too-large")
         lines = text.split("\n")
         for tokens in _statements(text):
             first, parser = tokens[0], _Parser(tokens, self, path.parent)
@@ -93,7 +95,7 @@ class _Workspace:
                     error = ModError(
                         "this is nested too deeply" if isinstance(cause, RecursionError) else str(cause),
                         Position(str(path), line, 1, lines[min(line, len(lines)) - 1]),
-                        hint="a .m data file may hold arrays and simple arithmetic; else save the series as CSV",
+                        hint="keep to arrays and simple arithmetic, or save the series as CSV",
                         code="bad-data",
                     )
                 if not assigns or first.kind != "name":
@@ -105,7 +107,7 @@ class _Workspace:
         name = tokens[0].text
         rest = "".join(" " * token.spaced + token.text for token in tokens[1:])
         words = [word.strip("'\"") for word in re.findall(r"""'[^']*'|"[^"]*"|[^\s(),]+""", rest)]
-        if name in _DISPLAY or (name in self.values and not words):
+        if _DISPLAY.fullmatch(name) or (name in self.values and not words):
             return
         if name == "clear" and all(word.isidentifier() for word in words):
             for word in list(self.values) if words in ([], ["all"]) else words:

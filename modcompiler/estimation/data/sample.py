@@ -20,8 +20,6 @@ from modcompiler.estimation.options import flag
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.compiled import Array
 
-_MOST = check.MOST_PERIODS
-
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -44,7 +42,9 @@ class Sample:
     def times(self, ahead: int = 0) -> Array:
         """What a trend's slope is multiplied by, over the sample and `ahead` further periods."""
         count = len(self.values)
-        return np.arange(count + ahead) + (-(count - 1) / 2 if self.prefilter else float(self.first))
+        return np.arange(count + ahead, dtype=np.float64) + (
+            -(count - 1) / 2 if self.prefilter else float(self.first)
+        )
 
     def part(self, start: int, stop: int) -> Sample:
         return replace(
@@ -113,13 +113,14 @@ def _window(index: pd.Index, options: Mapping[str, Any], source: str) -> tuple[i
         stop = position_of(options["last_obs"], index, "last_obs") + 1
         if stop <= start or count not in (None, stop - start):
             raise check.bad_argument("first_obs, last_obs and nobs contradict each other")
-    if count is not None and start + check.whole_number("nobs", count, 1, _MOST) > stop:
+    length = stop - start if count is None else check.whole_number("nobs", count, 1, check.MOST_PERIODS)
+    if start + length > stop:
         raise ModError(
-            f"nobs={count} asks for more than the {stop - start} periods that {source} has from {index[start]} on",
+            f"nobs={count}, but {source} has only {stop - start} periods from {index[start]} on",
             hint="lower nobs or first_obs",
             code="bad-data",
         )
-    return start, stop if count is None else start + int(count)
+    return start, start + length
 
 
 def _frame(
@@ -132,7 +133,7 @@ def _frame(
         if "datafile" not in options:
             raise ModError(
                 "there are no data",
-                hint="give datafile= in the file's command, --data FILE on the command line, or data= in Python",
+                hint="give datafile= in the file, --data FILE to `run`, or data= in Python",
                 code="no-data",
             )
         data = Path(folder, str(options["datafile"]).replace("\\", "/"))
@@ -155,6 +156,9 @@ def _from_frame(frame: pd.DataFrame, names: Sequence[str], decimal: str | None) 
     headings = [tidy(heading) for heading in frame.columns]
     if not set(names) <= set(headings):
         raise missing_series("the data", names, headings)
+    if isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
+        observed = [heading in names for heading in headings]
+        frame, headings = frame.loc[:, observed], [heading for heading in headings if heading in names]
     cells = frame.astype(object).where(frame.notna(), "NaN").to_numpy()
     rows = [Row(number, [tidy(cell) for cell in row]) for number, row in enumerate(cells, 1)]
     read = frame_from_rows([Row(0, headings), *rows], names, "the data", decimal)

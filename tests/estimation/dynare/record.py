@@ -39,7 +39,11 @@ def record(start):
     with tempfile.TemporaryDirectory() as folder:
         shutil.copy(HERE / "observed.csv", folder)
         # Dynare otherwise stops updating its gain while that still moves in the sixth digit.
-        text = (HERE / "growth.mod").read_text().replace("\nestimation(", "\noptions_.riccati_tol = 0;\nestimation(")
+        text = (
+            (HERE / "growth.mod")
+            .read_text()
+            .replace("\nestimation(", "\noptions_.riccati_tol = 0;\nestimation(")
+        )
         Path(folder, "growth.mod").write_text(text)
         subprocess.run(["octave-cli", "--eval", SCRIPT.format(start=start)], cwd=folder, check=False)
         return plain(loadmat(Path(folder, "answers.mat"), simplify_cells=True)["r"])

@@ -1,0 +1,111 @@
+"""The commands of a model file that estimate, smooth and forecast, as `run` carries them out."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import modcompiler
+from modcompiler.estimation import Chains, Mode, metropolis
+from tests.report.support import ROOT, command
+
+MODEL = """
+var y; varexo e; parameters rho; rho = 0.5;
+model(linear); y = rho*y(-1) + e; end;
+shocks; var e; stderr 2; end;
+varobs y;
+"""
+PRIOR = "estimated_params; rho, beta_pdf, 0.5, 0.2; end;"
+Y = np.array([1, 2, 1.5, -1, -2, 0.5, 1, 3])
+
+
+@pytest.fixture
+def run(mod_file):
+    mod_file("y\n" + "\n".join(map(str, Y)), "data.csv")
+
+    def tables(commands, *words):
+        outcome = command("run", mod_file(MODEL + commands), "--json", "--workers", "1", *words)
+        assert outcome.status == 0, outcome.err
+        return [result["tables"] for result in outcome.json()["results"]]
+
+    return tables
+
+
+def column(table, name):
+    return [row[table["columns"].index(name)] for row in table["values"]]
+
+
+def test_later_commands_take_the_estimates(run):
+    first, second, third = run(
+        "estimated_params; rho, 0.1; end; estimation(datafile=data, presample=1, forecast=2, filter_step_ahead=[2]);"
+        "stoch_simul(order=1, irf=2); shock_decomposition;"
+    )
+    rho = Y[1:] @ Y[:-1] / (Y[:-1] @ Y[:-1])
+    assert column(first["mode"], "estimate") == pytest.approx([rho], rel=1e-4)
+    assert column(first["forecast"], "y") == pytest.approx([3 * rho, 3 * rho**2], rel=1e-4)
+    assert column(first["filtered_2"], "y") == pytest.approx(rho**2 * Y, rel=1e-4)
+    assert first["filtered_2"]["rows"] == list(range(3, 11))
+    assert column(second["irf_e"], "y") == pytest.approx([2, 2 * rho], rel=1e-4)
+    assert column(third["decomposition_y"], "initial state")[0] == pytest.approx(rho**2 * Y[0], rel=1e-4)
+
+
+def test_a_list_of_sample_sizes_estimates_each(run):
+    (tables,) = run("estimated_params; rho, 0.1; end; estimation(datafile=data, presample=1, nobs=[5 8]);")
+    for count in (5, 8):
+        rho = Y[1:count] @ Y[: count - 1] / (Y[: count - 1] @ Y[: count - 1])
+        assert column(tables[f"mode_nobs_{count}"], "estimate") == pytest.approx([rho], rel=1e-4)
+
+
+def test_calib_smoother_takes_data_from_the_command_line(run, mod_file):
+    (tables,) = run("calib_smoother;", "--data", mod_file("y\n1\nNaN\n1\n", "other.csv"))
+    assert column(tables["smoothed_variables"], "y") == pytest.approx([1, 2 * 0.5 / 1.25, 1])
+
+
+def test_forecast_starts_from_histval(run):
+    (tables,) = run("histval; y(0) = 4; end; forecast(periods=2, conf_sig=0.95);")
+    assert column(tables["forecast"], "y") == pytest.approx([2, 1])
+    assert column(tables["forecast_upper"], "y") == pytest.approx([2 + 1.959964 * 2, 1 + 1.959964 * 5**0.5])
+
+
+def test_chains_are_stored_plotted_resumed_and_lengthened(run, tmp_path, monkeypatch):
+    text = PRIOR + "estimation(datafile=data, mh_replic=120, %s);"
+    outputs = "bayesian_irf, irf=2, moments_varendo, mode_check, sub_draws=5"
+    (whole,) = run(text % outputs, "--out", tmp_path / "whole")
+    folder = tmp_path / "whole" / "estimation"
+    chains = Chains.load(folder / "chains.npz")
+    assert column(whole["posterior"], "mean") == pytest.approx([chains.draws["rho"].mean()])
+    assert column(whole["mode"], "mode") == pytest.approx(list(Mode.load(folder / "mode.json").values))
+    assert {path.stem for path in folder.glob("*.png")} == {"posteriors", "mode_check", "irf_e"}
+
+    def interrupted(task):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(metropolis, "advance", interrupted)
+        (tmp_path / "model.mod").write_text(MODEL + text % "nograph")
+        assert command("run", tmp_path / "model.mod", "--workers", "1", "--out", tmp_path / "cut").status
+    assert len(list(tmp_path.glob("cut/estimation/checkpoint-*.npz"))) == 1
+    monkeypatch.setattr(modcompiler.estimation.Posterior, "find_mode", None)
+    (resumed,) = run(text % "nograph", "--out", tmp_path / "cut")
+    assert resumed["posterior"] == whole["posterior"]
+    assert not list(tmp_path.glob("cut/estimation/checkpoint-*"))
+
+    run(text % "nograph, load_mh_file", "--out", tmp_path / "whole")
+    longer = Chains.load(folder / "chains.npz").draws
+    assert len(longer) == 2 * 180 and longer.loc[1][:60].equals(chains.draws.loc[1])
+
+
+def test_decomposition_plot_stacks_to_the_sums():
+    from modcompiler.estimation.plots import plot_decomposition
+
+    axes = plot_decomposition("y", pd.DataFrame({"$a$": [1, -2], "_b": [3, 1]})).axes[0]
+    assert list(axes.patches[2].get_data().values) == [4, 1]
+    assert list(axes.lines[0].get_ydata()) == [4, -1]
+    assert [text.get_text() for text in axes.get_legend().get_texts()] == ["$a$", "_b", "sum"]
+
+
+def test_the_shipped_example_has_dynares_mode():
+    posterior = modcompiler.load(ROOT / "models" / "us_new_keynesian.mod").posterior()
+    assert [str(period) for period in posterior.data.index[[0, -1]]] == ["1984Q1", "2007Q4"]
+    mode = posterior.find_mode()
+    assert mode.log_posterior == pytest.approx(-304.4135, abs=1e-3)
+    assert mode.log_marginal_likelihood == pytest.approx(-329.3612, abs=0.01)
