@@ -182,7 +182,7 @@ def linear_listing(compiled: Compiled, symbols: Symbols, linearized: Linearized)
         box = symbols.static(found)
         if found.name not in at_zero and not (compiled.linear and linearized.steady[found.name] == 0):
             base, below, above = box.scripts or (box, None, None)
-            accent = ("wide" if base.width > 1 else "") + (
+            accent = ("wide" if base.width > 1.5 else "") + (
                 "hat" if found.name in linearized.logged else "tilde"
             )
             box = boxes.scripted(boxes.accented(accent, base), below, above)
