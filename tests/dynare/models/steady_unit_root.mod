@@ -1,20 +1,19 @@
-// Nominal levels that the equations leave free: the steady state is the one that Dynare's solver stops at.
-var rate price wage real;
+// A linear model with a unit root and a guess that is no steady state: the nearest one is taken.
+var rate price wage;
 varexo e;
-parameters power;
-power = 0.3;
+parameters markup;
+markup = 3;
 
-model;
-rate = 0.5 + 0.5*rate(-1) + e;
-log(price/price(-1)) = rate - 1;
-real = 2*rate^power;
-wage = real*price;
+model(linear);
+rate = 0.5*rate(-1) + e;
+price = price(-1) + rate;
+wage = markup*price + 2 - 10*rate;
 end;
 
 initval;
-rate = 1.3; price = 7; real = 1.5;
+rate = 0.3; price = 7;
 end;
-steady(tolf=1e-13);
+steady;
 
 shocks;
 var e; stderr 0.01;
