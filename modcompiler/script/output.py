@@ -10,6 +10,7 @@ from typing import Any
 from modcompiler.errors import Findings, ModError, Position, listing
 from modcompiler.runtime.plan import COMMANDS, LATEX, SOLVING
 from modcompiler.runtime.replay import refusal
+from modcompiler.script.matlab.values import REFUSED
 from modcompiler.script.vocabulary import Status
 from modcompiler.steps import Step, walk_steps
 from modcompiler.syntax import tree
@@ -83,7 +84,7 @@ class Output:
             with self.branch() as late:
                 self.reach_estimation()
             steps += [replace(step, options={**step.options, "only": "load"}) for step in late]
-        steps = _without_unread_helpers(steps, set(), self._skipped)
+        steps = _without_echoes(_without_unread_helpers(steps, set(), self._skipped))
         for step in steps:
             if any(inner.kind in SOLVING for inner in walk_steps([step])):
                 break
@@ -125,6 +126,20 @@ class Output:
 
 def _gives_results(step: Step) -> bool:
     return any(inner.kind in COMMANDS and inner.kind not in LATEX for inner in walk_steps([step]))
+
+
+def _without_echoes(steps: Sequence[Step]) -> list[Step]:
+    """Drop the refusals that only follow from one that has certainly been met."""
+    stops = (
+        at for at, step in enumerate(steps) if step.kind == "refuse" and step.options.get("only") != "run"
+    )
+    after = next(stops, len(steps)) + 1
+    rest = (step for step in steps[after:] if step.kind != "refuse" or not _is_echo(step))
+    return [*steps[:after], *rest]
+
+
+def _is_echo(step: Step) -> bool:
+    return bool(step.options["code"] == "matlab" and step.arguments[0].endswith(REFUSED))
 
 
 def _ranges(places: Sequence[Position]) -> str:

@@ -73,8 +73,7 @@ class State:
         try:
             yield
         except Opaque as opaque:
-            if opaque.reason != REFUSED:
-                self.output.refuse(effects.refusal(opaque.reason, opaque.position or position))
+            self.output.refuse(effects.refusal(opaque.reason, opaque.position or position))
         except ModError as error:
             error.position = error.position or position
             self.findings.add(error)
@@ -136,7 +135,7 @@ class State:
                 self.findings.warn(
                     f"this does not set the parameter '{name}': Dynare hands the whole line to MATLAB",
                     position,
-                    hint=f"begin a line of its own with '{name} =', or use set_param_value",
+                    hint=f"begin a line of its own with '{name} =', below its declaration",
                     code="parameter-not-set",
                 )
         self._outdated, self._shadowed = {}, {}

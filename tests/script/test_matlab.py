@@ -194,3 +194,9 @@ def test_the_end_of_a_file_counts_when_a_posterior_may_be_built_from_it(script):
     found = script("varobs y; stoch_simul(order=1);\noptions_.presample = 16;\nset_param_value('a', 0.1)")
     last = found.recipe.last_setting()
     assert (last.options["presample"], last.parameters[0]) == (16, 0.1)
+
+
+def test_what_depends_on_refused_matlab_is_never_dropped(refusal):
+    assert refusal("if a > 1\nrecalibrate;\nend\nb = from_script;\nstoch_simul;").position.line == 7
+    assert len(refusal("recalibrate;\nb = from_script;\nstoch_simul;").errors) == 1
+    assert refusal("stoch_simul;\nx = choose();\nif x\nstoch_simul;\nend", run=True).position.line == 6

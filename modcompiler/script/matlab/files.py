@@ -63,9 +63,9 @@ class Files:
 
     def read(self, name: str) -> bytes | None:
         """The content of a file named relative to the model, or None if there is no such file."""
-        path = self.path(name)
-        if "\0" in path:
+        if "\0" in name:
             return None
+        path = os.path.abspath(self.path(name))
         if not os.path.isfile(path):
             self.reads[path] = None
             return None
@@ -83,7 +83,7 @@ class Files:
         return content
 
     def exists(self, name: str) -> bool:
-        if self.reads.get(self.path(name)):
+        if self.reads.get(os.path.abspath(self.path(name))):
             return True
         try:
             return self.read(name) is not None

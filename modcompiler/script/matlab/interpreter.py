@@ -240,7 +240,7 @@ class Interpreter:
             self._forget([compound], opaque)
             if self._effects.has_effect([compound]):
                 del self._output.steps[start:]
-                if opaque.reason != REFUSED and any(isinstance(s, tree.Command) for s in flatten([compound])):
+                if any(isinstance(s, tree.Command) for s in flatten([compound])):
                     message = f"this {keyword} holds commands, but {opaque.reason}"
                     self._output.refuse(ModError(message, compound.position, hint=effects.FIX))
                     return
