@@ -92,10 +92,11 @@ class Dependence(NamedTuple):
     """The columns that it leaves undetermined, the most affected first."""
 
 
-def find_dependence(matrix: Array, tolerance: float = 1e-10) -> Dependence | None:
+def find_dependence(matrix: Any, tolerance: float = 1e-10) -> Dependence | None:
     """None if the rows are independent, or if the matrix is too large or not finite."""
-    if len(matrix) > LARGEST_ANALYSED or not np.isfinite(matrix).all():
+    if matrix.shape[0] > LARGEST_ANALYSED or not np.isfinite(matrix.sum()):
         return None
+    matrix = matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
     left, values, right = np.linalg.svd(equilibrate(matrix)[0])
     rank = int((values > tolerance * values.max(initial=0)).sum())
     if rank == len(matrix):

@@ -14,6 +14,7 @@ from modcompiler.errors import ModError, listing, unknown_name, warn
 from modcompiler.runtime.arguments import switch
 from modcompiler.runtime.compiled import Array, Compiled
 from modcompiler.runtime.foresight_bounds import read_bounds
+from modcompiler.runtime.foresight_horizon import find_pins, warn_of_short_horizon
 from modcompiler.runtime.foresight_newton import Solver
 from modcompiler.runtime.foresight_shocks import News, read_news
 from modcompiler.runtime.foresight_stack import Stack, Timing
@@ -109,7 +110,7 @@ def _problem(setting: Setting, periods: int, linear: bool | None, mcp: bool | No
         stack = replace(stack, bounds=read_bounds(setting.compiled, last.parameters))
     if _wants_tangent(setting, linear):
         stack = _tangent(setting, stack)
-    return stack, _first_guess(setting, first, last, periods)
+    return replace(stack, pins=find_pins(stack)), _first_guess(setting, first, last, periods)
 
 
 def _periods(setting: Setting, given: Any) -> int:
@@ -302,6 +303,7 @@ def _follow_news(setting: Setting, stack: Stack, path: Array, news: list[News]) 
             warn(message, error.position, code=error.code)
         ahead[:] = outcome.path
         largest = max(largest, float(np.abs(outcome.state.residuals).max()))
+    warn_of_short_horizon(stack, path, tolerance)
     return largest
 
 

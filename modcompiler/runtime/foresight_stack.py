@@ -30,6 +30,15 @@ class Timing:
         self.rows, self.slots, self.dates = table[self.kept, :3].T
 
 
+class Pin(NamedTuple):
+    """Near the end of a path, equation `row` gives way to the terminal value of variable `slot`."""
+
+    row: int
+    row_from_end: int
+    slot: int
+    slot_from_end: int
+
+
 class Linearized(NamedTuple):
     residuals: Array
     """(periods, equations)"""
@@ -54,6 +63,7 @@ class Stack:
     """The derivatives at `constants`, if the equations are to be replaced by their tangents."""
     held: tuple[tuple[int, int], ...] = ()
     """Slots that keep their last value in place of their terminal one, each with for how many periods."""
+    pins: tuple[Pin, ...] = ()
     smooth: bool = False
     """Whether bounds enter through Fischer and Burmeister's function, and not through min and max."""
     offset: Array | None = None
@@ -85,17 +95,26 @@ class Stack:
 
     def residuals(self, path: Array) -> Array:
         """(periods, equations)"""
-        residuals = self._unbounded(path)
+        residuals = self.own_residuals(path)
         for bound in self.bounds:
             level = self.unknowns(path)[bound.slot]
             residuals[bound.row] = complementarity(bound, level, residuals[bound.row], self.smooth)[0]
+        return self._finished(residuals, path)
+
+    def pins_within(self, periods: int) -> list[Pin]:
+        return [pin for pin in self.pins if max(pin.row_from_end, pin.slot_from_end) < periods]
+
+    def _finished(self, residuals: Array, path: Array) -> Array:
+        for pin in self.pins_within(residuals.shape[1]):
+            level = self.unknowns(path)[pin.slot, -1 - pin.slot_from_end]
+            residuals[pin.row, -1 - pin.row_from_end] = level - self.constants[pin.slot]
         return residuals.T if self.offset is None else residuals.T - self.offset
 
     def linearized(self, path: Array) -> Linearized:
         from scipy.sparse import csc_array
 
         timing, periods, size = self.timing, self.periods(path), self.timing.size
-        residuals = self._unbounded(path)
+        residuals = self.own_residuals(path)
         rows, slots, dates, entries = timing.rows, timing.slots, timing.dates, self._entries(path)
         if self.bounds:
             by_level = np.empty((len(self.bounds), periods))
@@ -109,8 +128,15 @@ class Stack:
             slots = np.append(slots, [bound.slot for bound in self.bounds])
             dates = np.append(dates, [0] * len(self.bounds))
 
+        for pin in self.pins_within(periods):
+            entries[rows == pin.row, -1 - pin.row_from_end] = 0
+            entries = np.vstack([entries, np.arange(periods) == periods - 1 - pin.row_from_end])
+            rows, slots, dates = np.append(rows, pin.row), np.append(slots, pin.slot), np.append(dates, 0)
+
         now = np.arange(periods)
         then = now + dates[:, None]
+        for index, pin in enumerate(reversed(self.pins_within(periods)), 1):
+            then[-index] = periods - 1 - pin.slot_from_end
         places = now * size + rows[:, None]
         moves = np.abs(entries) * np.maximum(np.abs(path[slots[:, None], then + timing.lags]), 1)
         moves[~np.isfinite(moves)] = 0
@@ -121,10 +147,9 @@ class Stack:
         unknown = (slots < size)[:, None] & (then >= 0) & (then < periods) & (entries != 0)
         places, columns = places[unknown], (then * size + slots[:, None])[unknown]
         matrix = csc_array((entries[unknown] / reach[places], (places, columns)), (len(reach), len(reach)))
-        shifted = residuals.T if self.offset is None else residuals.T - self.offset
-        return Linearized(shifted, reach.reshape(periods, size), matrix)
+        return Linearized(self._finished(residuals, path), reach.reshape(periods, size), matrix)
 
-    def _unbounded(self, path: Array) -> Array:
+    def own_residuals(self, path: Array) -> Array:
         """The equations' own residuals, (equations, periods). It writes the held values into `path`."""
         timing, periods = self.timing, self.periods(path)
         end = timing.lags + periods

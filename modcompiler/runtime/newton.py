@@ -1,4 +1,4 @@
-"""Newton methods for a dense system that may be badly scaled, singular or not square.
+"""Newton methods for a system that may be badly scaled, singular or not square.
 
 `dogleg` is Powell's (1970) hybrid method with Moré's scaling. `damped_newton` uses Deuflhard's natural
 monotonicity test, which no scaling of the equations affects. Callers silence NumPy's warnings.
@@ -7,9 +7,10 @@ monotonicity test, which no scaling of the equations affects. Callers silence Nu
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
@@ -20,12 +21,12 @@ ROUNDING = 1e-13
 """A residual this small beside its equation's terms is rounding error."""
 
 _SINGULAR = 1e-12
-_SPARSE_FROM = 400
+_LARGEST_SVD = 1500
 
 
 class System(NamedTuple):
     residuals: Callable[[Array], Array]
-    derivatives: Callable[[Array], tuple[Array, Array, Array]]
+    derivatives: Callable[[Array], tuple[Any, Array, Array]]
     """The Jacobian, and the two sizes of `static.Block.derivatives`."""
     tolerance: float
 
@@ -38,14 +39,15 @@ class System(NamedTuple):
 class Iterate:
     point: Array
     residuals: Array
-    jacobian: Array
+    jacobian: Any
+    """An array; a sparse one if it is large."""
     terms: Array
     reach: Array
     tolerance: float
 
     @cached_property
     def finite(self) -> bool:
-        return bool(np.isfinite(self.residuals).all() and np.isfinite(self.jacobian).all())
+        return bool(np.isfinite(self.residuals).all() and np.isfinite(self.jacobian.sum()))
 
     @cached_property
     def holds(self) -> np.ndarray:
@@ -85,9 +87,11 @@ def equilibrate(matrix: Array) -> tuple[Array, Array, Array]:
     return scaled, rows, columns
 
 
-def generalized_inverse(matrix: Array, singular: float = _SINGULAR) -> Callable[[Array], Array]:
+def generalized_inverse(matrix: Any, singular: float = _SINGULAR) -> Callable[[Array], Array]:
     """A solver for matrix @ x = b. Where there are many solutions it gives the shortest, so that a variable
     with a unit root stays as near to its guess as it can."""
+    if not isinstance(matrix, np.ndarray):
+        return _sparse_inverse(matrix, singular)
     scaled, rows, columns = equilibrate(matrix)
     if matrix.shape == (1, 1):
         return lambda b: b * scaled[0] / rows
@@ -105,21 +109,35 @@ def generalized_inverse(matrix: Array, singular: float = _SINGULAR) -> Callable[
 
 
 def _factorize(matrix: Array, singular: float) -> Callable[[Array], Array] | None:
-    if len(matrix) >= _SPARSE_FROM:
-        from scipy.sparse import csc_array
-        from scipy.sparse.linalg import splu
-
-        try:
-            sparse = splu(csc_array(matrix))
-        except RuntimeError:
-            return None
-        # Two steps of inverse iteration bound the smallest singular value.
-        probe = sparse.solve(np.cos(np.arange(len(matrix))), trans="T")
-        return sparse.solve if norm(sparse.solve(probe)) * singular < norm(probe) else None
     factors, pivots, failed = lapack.dgetrf(matrix)
     if failed or not lapack.dgecon(factors, np.abs(matrix).sum(axis=0).max())[0] > singular:
         return None
     return lambda b: lapack.dgetrs(factors, pivots, b)[0]
+
+
+def _sparse_inverse(matrix: Any, singular: float) -> Callable[[Array], Array]:
+    from scipy.sparse import diags_array, eye_array
+    from scipy.sparse.linalg import splu
+
+    rows = abs(matrix).sum(axis=1)
+    rows[rows == 0] = 1
+    scaled = diags_array(1 / rows) @ matrix
+    columns = abs(scaled).sum(axis=0)
+    columns[columns == 0] = 1
+    with suppress(RuntimeError, ValueError):
+        factors = splu((scaled @ diags_array(1 / columns)).tocsc())
+        # Two steps of inverse iteration bound the smallest singular value.
+        probe = factors.solve(np.cos(np.arange(len(rows))), trans="T")
+        if norm(factors.solve(probe)) * singular < norm(probe):
+            return lambda b: factors.solve(b / rows) / columns
+    if max(matrix.shape) <= _LARGEST_SVD:
+        return generalized_inverse(matrix.toarray(), singular)
+    damped = splu((scaled.T @ scaled + max(singular**2, 1e-12) * eye_array(len(columns))).tocsc())
+    return lambda b: damped.solve(scaled.T @ (b / rows))
+
+
+def _lengths(jacobian: Any) -> Array:
+    return np.sqrt((jacobian * jacobian).sum(axis=0))
 
 
 def dogleg(system: System, now: Iterate, iterations: int = 100, weighted: bool = False) -> Iterate:
@@ -129,15 +147,15 @@ def dogleg(system: System, now: Iterate, iterations: int = 100, weighted: bool =
     several solutions.
     """
     weights = now.weights if weighted else np.ones(len(now.residuals))
-    scale = np.linalg.norm(now.jacobian * weights[:, None], axis=0)
+    scale = _lengths(now.jacobian * weights[:, None])
     scale[scale == 0] = 1
     radius = max(norm(scale * now.point), 1)
     for iteration in range(iterations):
         if now.solved or not now.finite:
             break
         jacobian, residuals = now.jacobian * weights[:, None], now.residuals * weights
-        scale = np.maximum(scale, np.linalg.norm(jacobian, axis=0))
-        step = _bend(jacobian / scale, residuals, -scale * now.inverse(now.residuals), radius)
+        scale = np.maximum(scale, _lengths(jacobian))
+        step = _bend(jacobian * (1 / scale), residuals, -scale * now.inverse(now.residuals), radius)
         length, step = norm(step), step / scale
         radius = min(radius, length) if iteration == 0 else radius
         trial = system.residuals(now.point + step)
@@ -214,6 +232,22 @@ def levenberg_marquardt(system: System, now: Iterate, iterations: int = 100) -> 
         else:
             damping *= 5
     return now
+
+
+def undamped_newton(system: System, now: Iterate) -> Iterate | None:
+    """The solution beside a good guess, to full precision; None unless every step is much shorter than the last."""
+    last = 1.0
+    for _ in range(8):
+        if not now.finite:
+            break
+        step = now.inverse(now.residuals)
+        length = np.abs(step / np.maximum(np.abs(now.point), 1)).max()
+        if not length < last / 2:
+            break
+        before, now, last = now, system.at(now.point - step), length
+        if (np.abs(step) <= 1e-8 * np.abs(before.point) + 1e-14).all():
+            return _without_dust(system, now) if now.solved and is_sharp(now) else None
+    return None
 
 
 def polish(system: System, now: Iterate) -> Iterate | None:

@@ -13,6 +13,9 @@ import numpy as np
 from modcompiler.runtime.compiled import Array, Compiled, Equation, Values
 from modcompiler.runtime.matching import Part, decompose
 
+SPARSE_FROM = 800
+"""A block of this many equations has a sparse Jacobian."""
+
 _CANCELLED = 1e-13
 _BRANCHES = re.compile(r"\b(?:max|min|abs|sign|floor|ceil)\(|[<>]|[=!]=")
 
@@ -157,7 +160,7 @@ class Block:
         arguments = self.model.arguments
         return np.array([functions[0](*arguments(row, values)) for row, functions in self._functions], float)
 
-    def derivatives(self, values: Values) -> tuple[Array, Array, Array]:
+    def derivatives(self, values: Values) -> tuple[Any, Array, Array]:
         """The Jacobian, and two sizes of each equation's terms, against which its residual is judged.
 
         They are what the residual would move by if every argument moved by its own size, and by at least 1.
@@ -169,8 +172,13 @@ class Block:
         own = entries[self._own]
         sums = np.bincount(self._cell_of, own, len(self._cells))
         sums[np.abs(sums) < _CANCELLED * np.bincount(self._cell_of, np.abs(own), len(self._cells))] = 0
-        jacobian = np.zeros((height, len(self.columns)))
-        jacobian.flat[self._cells] = sums
+        if height < SPARSE_FROM or not self.columns:
+            jacobian = np.zeros((height, len(self.columns)))
+            jacobian.flat[self._cells] = sums
+        else:
+            from scipy.sparse import csr_array
+
+            jacobian = csr_array((sums, np.divmod(self._cells, len(self.columns))), (height, len(self.columns)))
         slopes = np.where(np.isfinite(entries), np.abs(entries), 0)
         levels = np.abs(np.array([values[slot] for slot in self._entry_slots], dtype=float))
         terms = np.bincount(self._entry_rows, slopes * levels, height)

@@ -42,7 +42,7 @@ def steady_state(
     with np.errstate(all="ignore"):
         if guess is not None:
             try:
-                return _search(setting, guess, point.exogenous, parameters, explain=False)
+                return _search(setting, guess, point.exogenous, parameters, explain=False, near=True)
             except ModError:
                 pass  # The file's own guess may do better, and its failure is the one to report.
         start = solved.solve(explain).endogenous if solved else point.endogenous
@@ -214,26 +214,33 @@ def require_parameters(setting: Setting, values: list[Any]) -> None:
 
 
 def _search(
-    setting: Setting, start: Array, exogenous: Array, parameters: Array, explain: bool
+    setting: Setting, start: Array, exogenous: Array, parameters: Array, explain: bool, near: bool = False
 ) -> SteadyState:
-    compiled = setting.compiled
+    """`near` says that `start` is the steady state of other parameters."""
+    compiled, tolerance = setting.compiled, _tolerance(setting)
     model = compiled.derived(StaticModel)
     values = compiled.values(np.asarray(start, dtype=float), exogenous, parameters)
     model.define_auxiliaries(values)
-    residuals = model.residuals(values)
-    if residuals.any():
-        from modcompiler.runtime.steady_search import search
+    if model.residuals(values).any():
+        from modcompiler.runtime.steady_search import follow, search
 
         require_parameters(setting, values)
-        solved, failure = search(model, values, _tolerance(setting), thorough=explain)
-        if failure and not solved:
-            raise _no_steady_state(setting, failure, explain)
-        if failure and explain:
-            from modcompiler.runtime.diagnosis_steady import warn_of_restart
+        if not (near and follow(model, values, tolerance)):
+            solved, failure = search(model, values, tolerance, thorough=explain)
+            if failure and not solved:
+                raise _no_steady_state(setting, failure, explain)
+            if failure and explain:
+                from modcompiler.runtime.diagnosis_steady import warn_of_restart
 
-            warn_of_restart(setting, failure.block, failure.start)
+                warn_of_restart(setting, failure.block, failure.start)
+    endogenous = np.array(values[: model.size], dtype=float)
+    if not np.isfinite(endogenous).all():
+        slot = np.isfinite(endogenous).argmin()
+        message = f"'{compiled.names[slot]}' starts at {endogenous[slot]}, and no equation moves it from there"
+        hint = "give it a finite value in initval"
+        raise ModError(message, setting.position, hint=hint, code="steady-state-not-finite")
     _verify_dynamic(setting, values)
-    return SteadyState(compiled, np.array(values[: model.size], dtype=float), exogenous, parameters)
+    return SteadyState(compiled, endogenous, exogenous, parameters)
 
 
 def _no_steady_state(setting: Setting, failure: Failure, explain: bool) -> ModError:

@@ -18,13 +18,13 @@ from modcompiler.runtime.newton import (
     levenberg_marquardt,
     norm,
     polish,
+    undamped_newton,
 )
-from modcompiler.runtime.static import Block, StaticModel
+from modcompiler.runtime.static import SPARSE_FROM, Block, StaticModel
 
 _RESTARTS = 30
 _LARGE = 150
 """A block with more unknowns gets fewer attempts, since each is slow and a blind guess is hopeless."""
-_LARGEST_WHOLE = 1500
 
 _Method = Callable[[System, Iterate], Iterate]
 _IN_LOGS: _Method = partial(damped_newton, logs=True)
@@ -54,7 +54,7 @@ def search(
     if failure is None:
         return True, _leave_the_origin(model, values, guess, tolerance)
     # With a unit root, a block may leave free what a later one needs at a certain value.
-    starts = [list(values), list(guess)] if len(model.blocks) > 1 and model.size <= _LARGEST_WHOLE else []
+    starts = [list(values), list(guess)] if len(model.blocks) > 1 else []
     for start in starts if thorough else starts[:1]:
         if _solve(model.whole, start, tolerance, _METHODS[: 2 if model.size < _LARGE else 1], restarts=False):
             values[:] = start
@@ -64,6 +64,17 @@ def search(
     values[:] = guess
     last = _by_blocks(model, values, tolerance, restarts=True)
     return last is None, last or failure
+
+
+def follow(model: StaticModel, values: list[Any], tolerance: float) -> bool:
+    """Move `values` from the steady state at nearby parameters to their own, by Newton steps on all equations
+    at once. That is several times quicker than `search`, and changes nothing if it fails."""
+    if not all(len(block.rows) == len(block.columns) for block in model.blocks):
+        return False
+    end = undamped_newton(*_system(model.whole, list(values), tolerance))
+    if end:
+        model.whole.write(values, end.point)
+    return end is not None
 
 
 def _leave_the_origin(model: StaticModel, values: list[Any], guess: list[Any], tolerance: float) -> Failure | None:
@@ -115,7 +126,7 @@ def _linear_step(block: Block, values: list[Any], tolerance: float) -> bool:
 def _by_blocks(model: StaticModel, values: list[Any], tolerance: float, restarts: bool) -> Failure | None:
     for block in model.blocks:
         before = block.read(values)
-        methods = (*_METHODS, levenberg_marquardt) if restarts and len(before) < 4 * _LARGE else _METHODS
+        methods = (*_METHODS, levenberg_marquardt) if restarts and len(block.rows) < SPARSE_FROM else _METHODS
         if not _solve(block, values, tolerance, methods, restarts):
             nearest = list(values)
             block.write(values, before)
@@ -156,7 +167,7 @@ def _attempts(
         residuals = system.residuals(point)
         if np.isfinite(residuals).all() and (start := system.at(point, residuals)).finite:
             yield _IN_LOGS, start
-            yield (levenberg_marquardt if left % 2 == 0 and len(point) < _LARGE else dogleg), start
+            yield (levenberg_marquardt if left % 2 == 0 and len(first.residuals) < _LARGE else dogleg), start
             if not (left := left - 1):
                 return
 

@@ -158,6 +158,19 @@ def test_every_form_of_shocks_gives_the_same_path(model_from, mod_file):
         close(model.perfect_foresight(30, surprises=form), expected)
 
 
+@pytest.mark.parametrize("lag", [1, 2])
+def test_a_rate_that_only_later_equations_determine(model_from, lag):
+    # Lenders expect no profit, so the rate is the expected cost.
+    model = model_from(
+        f"""var rate profit cost; varexo e;
+        model; profit = rate(-{lag}) - cost; profit(+{lag}) + cost = 0; cost = 0.5*cost(-1) + e; end;"""
+    )
+    path = model.perfect_foresight(60, surprises={"e": {2: 1}})
+    close(path.loc[2:60, "rate"], (0.5**lag - 1) * 0.5 ** np.arange(59))
+    with pytest.warns(ModWarning, match="has not settled"):
+        close(model.perfect_foresight(6, surprises={"e": {2: 1}}).loc[:4], path.loc[:4])
+
+
 def test_news_is_learnt_before_it_happens(model_from):
     news = pd.DataFrame({"learnt_in": [2, 4], "period": [4, 4], "e": [1.0, 0.0]})
     close(model_from(ASSET).perfect_foresight(90, surprises=news).loc[1:5, "p"] * 0.6, [0, 0.25, 0.5, 0, 0])

@@ -8,6 +8,7 @@ import pytest
 import modcompiler
 from modcompiler import ModError
 from modcompiler.errors import ModWarning
+from modcompiler.runtime import newton, static
 from modcompiler.runtime.steady import static_residuals, steady_state
 
 GROWTH = """
@@ -125,8 +126,22 @@ def test_a_static_equation_must_agree_with_its_dynamic_partner(model_from):
         model_from("var a; model; [static] a = 3; [dynamic] a = a(-1)/2; end;").steady_state()
 
 
-def test_a_large_block(model_from):
-    size = 420
+@pytest.fixture(params=["dense", "sparse", "too large for a decomposition"])
+def storage(request, monkeypatch):
+    if request.param != "dense":
+        monkeypatch.setattr(static, "SPARSE_FROM", 2)
+    if request.param.startswith("too"):
+        monkeypatch.setattr(newton, "_LARGEST_SVD", 0)
+
+
+def test_a_singular_block_however_it_is_stored(model_from, storage):
+    text = "var x y z; model; x + y + z = 3; x - y = x(-1) - y(-1); exp(z - x) = 1; end; initval; x = 3; end;"
+    x, y, z = model_from(text).steady_state()
+    assert [x + y + z, z] == pytest.approx([3, x], abs=1e-12)
+
+
+def test_a_ring_however_it_is_stored(model_from, storage):
+    size = 12
     names = " ".join(f"x{i}" for i in range(size))
     equations = "".join(f"exp(x{i}) + x{i} = x{(i + 1) % size}(-1) + 2;" for i in range(size))
     assert_steady(model_from(f"var {names}; model; {equations} end;"), np.full(size, np.log(2)))
@@ -179,6 +194,19 @@ def test_a_given_guess_is_used_and_the_files_is_in_reserve(model_from):
     setting = model_from("var x; model; log(x)^2 = 1; end; initval; x = 2; end;")._setting
     assert steady_state(setting, guess=np.array([0.3])).endogenous == pytest.approx([1 / np.e])
     assert steady_state(setting).endogenous == pytest.approx([np.e])
+
+
+@pytest.mark.parametrize("A", [1, 1.001, 1.2, 50])
+def test_following_the_steady_state_to_other_parameters(model_from, A):
+    setting = model_from(GROWTH + "initval; c = 2; k = 25; y = 3; end;")._setting
+    parameters = np.append(setting.parameters[:-1], A)
+    found = steady_state(setting, parameters=parameters, guess=np.array(growth()), explain=False)
+    np.testing.assert_allclose(found.endogenous, growth(A), rtol=1e-12)
+
+
+def test_an_infinite_guess_is_no_steady_state(model_from):
+    with pytest.raises(ModError, match="'x' starts at inf"):
+        model_from("var x; model; 1/x = 0; end; initval; x = inf; end;").steady_state()
 
 
 def test_homotopy_stays_on_its_branch(model_from):
