@@ -15,24 +15,12 @@ from modcompiler.runtime.dependence import needed_parameters
 from modcompiler.runtime.setting import Point
 from modcompiler.steps import Step
 
-SOLVING = frozenset(
-    {
-        "stoch_simul",
-        "perfect_foresight_solver",
-        "estimation",
-        "calib_smoother",
-        "shock_decomposition",
-        "forecast",
-    }
-)
+FILTERING = frozenset({"estimation", "calib_smoother", "shock_decomposition"})
+SOLVING = FILTERING | {"stoch_simul", "perfect_foresight_solver", "forecast"}
 LATEX = frozenset(
-    {
-        "collect_latex_files",
-        "write_latex_definitions",
-        "write_latex_parameter_table",
-        "write_latex_prior_table",
-    }
-    | {f"write_latex_{which}_model" for which in ("dynamic", "static", "original", "steady_state")}
+    {f"write_latex_{which}_model" for which in ("dynamic", "static", "original", "steady_state")}
+    | {f"write_latex_{which}" for which in ("definitions", "parameter_table", "prior_table")}
+    | {"collect_latex_files"}
 )
 COMMANDS = SOLVING | LATEX | {"steady", "resid", "check"}
 """The steps at which a Setting is handed out."""
@@ -42,14 +30,8 @@ ESTIMATED_BLOCKS = ("estimated_params", "estimated_params_init", "estimated_para
 KINDS = COMMANDS | {
     *("parameter", "helper", "options", "if", "refuse", "steady_state_file", "perfect_foresight_setup"),
     *("initval", "endval", "histval", "shocks", "mshocks", "homotopy_setup"),
-    *(
-        "varobs",
-        "data",
-        *ESTIMATED_BLOCKS,
-        "estimated_params_remove",
-        "observation_trends",
-        "filter_initial_state",
-    ),
+    *("varobs", "data", "estimated_params_remove", "observation_trends", "filter_initial_state"),
+    *ESTIMATED_BLOCKS,
 }
 """Every kind of step that a module may hold, other than the rows of blocks."""
 

@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from modcompiler.errors import ModError, Position
-from modcompiler.runtime.plan import SOLVING
+from modcompiler.runtime.plan import FILTERING, SOLVING
 from modcompiler.script import vocabulary
 from modcompiler.script.matlab import values
 from modcompiler.script.matlab.values import Opaque
@@ -19,8 +19,6 @@ from modcompiler.syntax import tree
 from modcompiler.syntax.decoding import decode
 
 HIGHEST_ORDER = 3
-
-_FILTERING = ("estimation", "calib_smoother", "shock_decomposition")
 
 
 class Commands:
@@ -53,7 +51,7 @@ class Commands:
         else:
             if name == "stoch_simul":
                 self._stoch_simul(command, options)
-            elif name in _FILTERING:
+            elif name in FILTERING:
                 self._filtering(command, options)
             elif name in ("steady", "check") and "tolf" in options:
                 options["steady_tolf"] = options.pop("tolf")
@@ -73,14 +71,14 @@ class Commands:
         state, workspace = self._state, self._state.workspace
         if kind in SOLVING:
             state.warn_of_parameters(state.scope.used)
-        estimated = {name for _, names in state.estimated for name in names} if kind in _FILTERING else set()
+        estimated = {name for _, names in state.estimated for name in names} if kind in FILTERING else set()
         if kind in SOLVING or kind in ("steady", "resid", "perfect_foresight_setup"):
             workspace.detach(sorted(state.moved_by_steady | estimated))
         self._output.add(kind, position, *names, **options)
         self._loglinear |= bool(options.get("loglinear"))
         if kind == "steady":
             workspace.steady_state_lost = None
-        elif kind in _FILTERING or (kind == "stoch_simul" and self._loglinear):
+        elif kind in FILTERING or (kind == "stoch_simul" and self._loglinear):
             workspace.steady_state_lost = Opaque(f"it reads the steady state as {kind} leaves it")
         if kind in SOLVING:
             # Simulated series take the names of their variables.

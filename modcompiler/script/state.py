@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import difflib
+import os
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -109,13 +109,13 @@ class State:
     def misspelt(self, steps: Sequence[Step]) -> dict[str, tree.Name]:
         """For each parameter, a helper that nothing reads and whose name nearly spells it."""
         read = {step.arguments[0] for step in walk_steps(steps) if step.kind == "helper"} | self.mentioned
-        parameters = {name.lower(): name for name in self.workspace.names("parameter")}
-        found = {}
-        for helper in [name for name in self._helpers if name not in read][:_MOST_SPELLING_CHECKS]:
-            alike = [name for name in parameters if abs(len(name) - len(helper)) <= 1]
-            for close in difflib.get_close_matches(helper.lower(), alike, n=1, cutoff=0.65):
-                found[parameters[close]] = tree.Name(helper, position=self._helpers[helper])
-        return found
+        unread = [name for name in self._helpers if name not in read][:_MOST_SPELLING_CHECKS]
+        return {
+            parameter: tree.Name(helper, position=self._helpers[helper])
+            for helper in unread
+            for parameter in self.workspace.names("parameter")
+            if _is_slip(helper, parameter)
+        }
 
     def warn_of_parameters(self, used: Collection[str]) -> None:
         """At a solving command: report the `used` parameters whose values are probably not those meant."""
@@ -143,3 +143,19 @@ class State:
 
 def _names(formula: tree.Expression) -> set[str]:
     return {node.name for node in tree.walk(formula) if isinstance(node, tree.Name)}
+
+
+def _is_slip(typed: str, meant: str) -> bool:
+    """Whether they differ by a dropped or swapped letter, or only in looks. `phi` is no slip for `psi`."""
+    if abs(len(typed) - len(meant)) > 1:
+        return False
+    short, long = sorted(
+        (name.lower().replace("0", "o").replace("1", "l") for name in (typed, meant)), key=len
+    )
+    at = len(os.path.commonprefix([short, long]))
+    if len(short) < len(long):
+        # One more letter at the end makes a name of the same family, such as rho_g and rho_gy.
+        return (
+            len(short) > 2 and short[at:] == long[at + 1 :] and (at < len(short) or len(typed) < len(meant))
+        )
+    return short == long[:at] + long[at : at + 2][::-1] + long[at + 2 :]

@@ -88,8 +88,9 @@ class Evaluator:
         if name == "filesep":
             return "/"
         if name not in library.FUNCTIONS:
+            known = arguments or name in library.HARMLESS
             raise Opaque(
-                f"we do not work out the function {name}" if arguments else f"'{name}' has no value here"
+                f"we do not work out the function {name}" if known else f"'{name}' has no value here"
             )
         return library.call(name, [self.value(argument) for argument in arguments], self.workspace)
 

@@ -241,7 +241,7 @@ class Interpreter:
             if self._effects.has_effect([compound]):
                 del self._output.steps[start:]
                 if any(isinstance(s, tree.Command) for s in flatten([compound])):
-                    message = f"this {keyword} holds commands, but {opaque.reason}"
+                    message = f"this MATLAB '{keyword}' holds commands, but {opaque.reason}"
                     self._output.refuse(ModError(message, compound.position, hint=effects.FIX))
                     return
                 raise
