@@ -5,19 +5,19 @@
 //
 // us_macro.csv is derived from the macrodata set of statsmodels, which is in the public domain. Skipper
 // Seabold compiled it from FRED (Federal Reserve Bank of St. Louis) and the US Bureau of Labor Statistics.
-//   growth     100 times the change in log(realgdp/pop)
-//   inflation  400 times the change in log(cpi)
-//   interest   tbilrate, the three-month Treasury bill rate
+//   gdp_growth  100 times the change in log(realgdp/pop)
+//   inflation   400 times the change in log(cpi)
+//   interest    tbilrate, the three-month Treasury bill rate
 
 var
-    y         (long_name='Output gap')
-    p         (long_name='Quarterly inflation less its mean')
-    r         (long_name='Quarterly interest rate less its mean')
-    d         (long_name='Demand')
-    z         (long_name='Trend growth less its mean')
-    growth    (long_name='GDP growth per head, percent')
-    inflation (long_name='CPI inflation, annual percent')
-    interest  (long_name='Treasury bill rate, annual percent');
+    y          (long_name='Output gap')
+    p          (long_name='Quarterly inflation less its mean')
+    r          (long_name='Quarterly interest rate less its mean')
+    d          (long_name='Demand')
+    z          (long_name='Trend growth less its mean')
+    gdp_growth (long_name='GDP growth per head, percent')
+    inflation  (long_name='CPI inflation, annual percent')
+    interest   (long_name='Treasury bill rate, annual percent');
 
 varexo e_demand e_trend e_policy;
 
@@ -61,7 +61,7 @@ model(linear);
     z = rho_z*z(-1) + e_trend;
 
     [name='observed_growth']
-    growth = mean_growth + y - y(-1) + z;
+    gdp_growth = mean_growth + y - y(-1) + z;
     [name='observed_inflation']
     inflation = mean_inflation + 4*p;
     [name='observed_interest']
@@ -69,7 +69,7 @@ model(linear);
 end;
 
 steady_state_model;
-    growth = mean_growth;
+    gdp_growth = mean_growth;
     inflation = mean_inflation;
     interest = mean_inflation + mean_real_rate;
 end;
@@ -83,7 +83,7 @@ shocks;
     var inflation; stderr 1;
 end;
 
-varobs growth inflation interest;
+varobs gdp_growth inflation interest;
 
 estimated_params;
     sigma, gamma_pdf, 2, 0.5;
@@ -105,6 +105,6 @@ end;
 
 // Row 100 of the data is 1984Q1.
 estimation(datafile='us_macro.csv', first_obs=100, nobs=96, mh_replic=12000, mh_nblocks=2, mh_drop=0.2,
-           smoother, bayesian_irf, irf=20, forecast=8) y growth inflation interest;
+           smoother, bayesian_irf, irf=20, forecast=8) y gdp_growth inflation interest;
 
-shock_decomposition growth interest;
+shock_decomposition gdp_growth interest;

@@ -36,7 +36,8 @@ def column(table, name):
 
 def test_later_commands_take_the_estimates(run):
     first, second, third = run(
-        "estimated_params; rho, 0.1; end; estimation(datafile=data, presample=1, forecast=2, filter_step_ahead=[2]);"
+        "estimated_params; rho, 0.1; end;"
+        "estimation(datafile=data, presample=1, forecast=2, filter_step_ahead=[2]);"
         "stoch_simul(order=1, irf=2); shock_decomposition;"
     )
     rho = Y[1:] @ Y[:-1] / (Y[:-1] @ Y[:-1])
