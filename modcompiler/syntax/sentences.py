@@ -11,7 +11,7 @@ from typing import Any
 from lark import Lark, UnexpectedToken
 from lark.lexer import Lexer
 
-from modcompiler.errors import ModError
+from modcompiler.errors import ModError, ModErrors
 from modcompiler.files import shipped
 from modcompiler.syntax import mistakes, tree
 from modcompiler.syntax.builder import Builder
@@ -78,6 +78,8 @@ class Sentence:
                 self.node = self._end_earlier()
             if len(self.tokens) > MAX_DEPTH:
                 _check_depth(self.node)
+        except ModErrors:
+            raise  # the pass has found as many errors as it reports
         except ModError as error:
             self.node = None
             scanner.report(error)

@@ -22,6 +22,7 @@ _PRIOR = re.compile(
 # Up to Dynare 5 this was a MATLAB function, so it needs no semicolon.
 _BARE_RESID = re.compile(r"resid(?:[ \t]*\([ \t\d]*\))?(?=[ \t]*(?:\n|%|//|\Z))")
 _MATLAB_COMMENT = re.compile(r"%\{[ \t]*\n")
+_MATLAB_ASSIGNMENT = re.compile(r"[ \t]*+(?:[({][^;=\n]*[)}][ \t]*)?=")
 _BLOCK_WORDS = ("var", "periods")
 
 
@@ -80,7 +81,9 @@ class _Reader:
                 return True
         if is_declared and (word not in keywords.STATEMENTS or after.kind == "="):
             self._assignment(first)
-        elif word not in keywords.STATEMENTS or (after.kind == "=" and word not in ("periods", "sigma_e")):
+        elif word not in keywords.STATEMENTS or (
+            _MATLAB_ASSIGNMENT.match(scanner.text, first.end) and word not in ("periods", "sigma_e")
+        ):
             return False
         elif word in keywords.DECLARATIONS:
             self._declaration(first)

@@ -1,4 +1,4 @@
-"""Every limit on a file's text ends in a refusal, and what is well within them is read."""
+"""A file that passes a limit is refused, and one that is large but within the limits is read."""
 
 import os
 import runpy
@@ -6,11 +6,13 @@ from pathlib import Path
 
 import pytest
 
+from modcompiler.cli.main import main
 from modcompiler.errors import Findings, ModError
 from modcompiler.syntax.parser import parse_file
 from modcompiler.syntax.sentences import MAX_DEPTH
 
-EXCESSES = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "limits.py"))["IN_THE_TEXT"]
+FILES = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "limits.py"))
+EXCESSES = FILES["IN_THE_TEXT"]
 
 
 def parsed(tmp_path, text):
@@ -29,6 +31,16 @@ def test_excess_is_refused(tmp_path, name):
         parsed(tmp_path, make())
     assert caught.value.code in ("limit", "include-cycle")
     assert len(str(caught.value)) < 1000
+
+
+@pytest.mark.parametrize("name", FILES["IN_THE_MODEL"])
+def test_excess_is_refused_after_parsing(mod_file, capsys, name):
+    make, words = FILES["IN_THE_MODEL"][name]
+    mod_file(FILES["DATA"], "data.csv")
+    path = mod_file(make())
+    assert main(["run", str(path)]) == 1
+    message = capsys.readouterr().err.partition("error: ")[2]
+    assert message.startswith(f"{path}:") and words in message
 
 
 def test_includes_share_the_size_limit(tmp_path):

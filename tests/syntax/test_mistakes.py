@@ -2,7 +2,7 @@
 
 import pytest
 
-from modcompiler.errors import Findings
+from modcompiler.errors import Findings, ModError
 from modcompiler.syntax.parser import parse_text
 from modcompiler.syntax.tree import Command
 
@@ -109,3 +109,10 @@ def test_independent_errors_are_found_in_one_pass():
     findings = Findings()
     parse_text(DECLARED + "a = 1\nb = (2;\nmodel;\ny = c \u2212 1;\nc = 2y;\nend;\nsteady", findings)
     assert [error.position.line for error in findings.errors] == [2, 3, 5, 6, 8]
+
+
+@pytest.mark.parametrize("line", ["a = \u22121;\n", "a = (1;\n"])
+def test_a_pass_stops_once_it_has_found_enough(line):
+    with pytest.raises(ModError) as caught:
+        parse_text(DECLARED + line * 1000, Findings())
+    assert len(caught.value.errors) == Findings.MOST

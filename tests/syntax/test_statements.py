@@ -165,6 +165,7 @@ def test_commands_of_their_own_shape(text, name):
         ("x = 1; /* one\n two */ a = 3;", ["x = 1;", "a = 3;"]),
         ("disp café", ["disp café"]),
         ("disp('café') % é", ["disp('café')"]),
+        ("calib(2, :) = 1;", ["calib(2, :) = 1;"]),
         ("data = load('f');", ["data = load('f');"]),
         ("if x\nend;", ["if x", "end;"]),
         ("verbatim;\na = 1;\n%{\nb = 1;\n%}\nif x\nsteady\nend\nend;", ["a = 1;", "if x", "steady", "end"]),
