@@ -83,13 +83,11 @@ def test_the_depth_limit_is_exact(tmp_path):
         parsed(tmp_path, nested(MAX_DEPTH + 1))
 
 
-def test_a_long_sum_is_flat(tmp_path):
-    (model,) = parsed(tmp_path, "model; y = 0\n@#for i in 1:5000\n+ a*x@{i}(-1)\n@#endfor\n; end;")
-    assert len(model.items[0].right.rest) == 5000
+def test_a_sum_of_5000_terms_is_solved(model_from):
+    model = model_from(FILES["wide"](5000, "{}", ""))
+    assert model.solve(order=1).irf("e4999", periods=1, size=1).loc[1, "y"] == 5000
 
 
-def test_many_equations_come_from_one_loop(tmp_path):
-    (model,) = parsed(
-        tmp_path, "model;\n@#for i in 1:5000\nx@{i} = r@{i}*x@{i+1}(-1) + e@{i};\n@#endfor\nend;"
-    )
-    assert [equation.left.name for equation in model.items] == [f"x{i}" for i in range(1, 5001)]
+def test_5000_equations_compile(model_from):
+    model = model_from(FILES["tall"](5000, ""))
+    assert list(model.variables) == [f"x{i}" for i in range(1, 5001)]
