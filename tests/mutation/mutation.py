@@ -9,6 +9,7 @@ import os
 import random
 import re
 import shutil
+import signal
 import sys
 import tempfile
 import time
@@ -25,7 +26,7 @@ HERE = Path(__file__).parent
 MODELS = sorted(HERE.glob("models/*.mod")) + sorted(HERE.parent.glob("gallery/models/*.mod"))
 
 _TOKEN = re.compile(rb"//[^\n]*|\d+\.?\d*|\w+|\S")
-_NUMBERS = b"0 1 -1 2 3 0.5 1e-9 1e-300 1e9 1e308 inf nan 1001 (0/0) 9^9".split()
+_NUMBERS = b"0 1 -1 2 3 0.5 1e-9 1e-300 1e9 1e308 inf nan 2000 (0/0) 9^9".split()
 
 
 def _kind(token):
@@ -84,7 +85,7 @@ def write_mutant(seed, folder, models=MODELS):
     content = model.read_bytes()
     for _ in range(generator.choice([1, 1, 1, 2, 3])):
         content = mutate(content, generator)
-    for included in model.parent.glob("*.inc"):
+    for included in (*model.parent.glob("*.inc"), *model.parent.glob("*.csv")):
         shutil.copy(included, folder)
     path = Path(folder, model.name)
     path.write_bytes(content)
@@ -117,16 +118,25 @@ def exercise(path):
     return stage
 
 
+class TooSlow(Exception):
+    pass
+
+
+def _give_up(*_):
+    raise TooSlow
+
+
 def _long_run(seconds, seed, models):
+    signal.signal(signal.SIGPROF, _give_up)
     outcomes, started = Counter(), time.monotonic()
     kept = Path(tempfile.mkdtemp(prefix="mutants-"))
     os.environ["MODCOMPILER_CACHE"] = str(kept / "cache")
     while time.monotonic() - started < seconds:
         (folder := kept / str(seed)).mkdir()
-        path, before, failure = write_mutant(seed, folder, models), time.process_time(), ""
+        path, failure = write_mutant(seed, folder, models), ""
         try:
+            signal.setitimer(signal.ITIMER_PROF, 30)
             outcomes[exercise(path)] += 1
-            failure = "slow" if time.process_time() - before > 20 else ""
         except Exception as error:
             frames = traceback.extract_tb(error.__traceback__)
             frame = ([one for one in frames if f"modcompiler{os.sep}" in one.filename] or frames)[-1]
