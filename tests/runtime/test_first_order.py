@@ -135,10 +135,10 @@ def test_units_do_not_matter(model_from, unit):
 
 
 def test_a_steep_transition_costs_later_stages_no_digits(model_from):
-    # The entries are near 3000 and the roots are 0.75 and 0.5, so powers of the transition cancel.
-    states = ["x0 = 3000.75*x0(-1) - 3000.25*x1(-1) + e", "x1 = 3000*x0(-1) - 2999.5*x1(-1)"]
+    # The entries are near 7000 and the roots are 0.2 and 0.1, so powers of the transition cancel.
+    states = ["x0 = 7000.1*x0(-1) - 7000*x1(-1) + e", "x1 = 6999.9*x0(-1) - 6999.8*x1(-1)"]
     layout, entries = linear(model_from, [*states, "x2 = 0.9*x2(+1) + x0(+1)"])
-    transition = sympy.Matrix([[12003, -12001], [12000, -11998]]) / 4
+    transition = sympy.Matrix([[7000.1, -7000], [6999.9, -6999.8]]).applyfunc(sympy.Rational)
     exact = transition**2 * (sympy.eye(2) - transition * 9 / 10).inv()
     np.testing.assert_allclose(
         solve_entries(layout, entries)[0][2], np.array(exact[0, :], float)[0], rtol=1e-7
