@@ -118,7 +118,7 @@ class Assignment:
         correlation[i, j] = correlation[j, i] = vector[at]
         joint = correlation * np.outer(std, std) + self._fixed
         unit = np.where(std > 0, std, 1e-100)
-        if not np.linalg.eigvalsh(joint / np.outer(unit, unit))[0] > -1e-10:
+        if not np.isfinite(joint).all() or np.linalg.eigvalsh(joint / np.outer(unit, unit))[0] < -1e-10:
             raise ModError(
                 "the deviations and correlations do not form a covariance matrix",
                 hint="move the correlations toward zero",

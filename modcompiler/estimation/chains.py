@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.lib.npyio import NpzFile
 
 from modcompiler.errors import ModError
 from modcompiler.estimation import diagnostics
@@ -112,7 +113,7 @@ class Chains:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Chains:
-        with reading("chains", path), open(path, "rb") as file, np.load(file, allow_pickle=False) as stored:
+        with reading("chains", path), open(path, "rb") as file, NpzFile(file, allow_pickle=False) as stored:
             header = json.loads(str(stored["header"]))
             check_stamp(header, "chains", path)
             columns = [

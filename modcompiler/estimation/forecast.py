@@ -33,9 +33,9 @@ def after_sample(
     """The means and deviations of the declared variables in the periods after the sample."""
     with likelihood.filtering():
         space = likelihood.space(values, explain)
-        forward = Filter(space.system, len(space.observed), space.options)
-        for observations in likelihood.deviations(space):
-            forward.step(observations)
+        forward = Filter(space.system, likelihood.deviations(space), space.options)
+        for _ in forward.data:
+            forward.step()
     forward.require_proper()
     means, std = project(space.rule, forward.updated[forward.own], forward.state_covariance, periods)
     declared = len(likelihood.setting.compiled.variables)

@@ -23,8 +23,6 @@ from modcompiler.runtime.compiled import Array
 
 NEGLIGIBLE = 1e-13
 """A change of covariance below this, as a share of the variances themselves, is taken for rounding error."""
-CONTRADICTION = 1e-3
-"""An exactly predicted observation may miss by this share of its variable's deviation, as rounded data do."""
 
 DONE, UNSTABLE = -1, -2
 
@@ -45,7 +43,15 @@ def zero_variance(largest: float, tolerance: float) -> float:
     return max(min(tolerance, tolerance * largest), 1e-14 * largest)
 
 
-_zero_variance = _compiled(zero_variance)
+def allowed_miss(largest: float, extent: float) -> float:
+    """By how much an exactly predicted observation may differ from its forecast, as rounded data do.
+
+    The data's own `extent` limits this, or an absurd variance would excuse any miss.
+    """
+    return 1e-3 * min(math.sqrt(largest), extent) + 1e-9
+
+
+_zero_variance, _allowed_miss = _compiled(zero_variance), _compiled(allowed_miss)
 
 
 @_compiled
@@ -164,7 +170,7 @@ def log_densities(
     x, joint, filtered = mean.copy(), covariance.copy(), np.zeros((n, n))
     columns, variances, largest = np.zeros((p, m)), np.zeros(p), scale.copy()
     state, sizes, change, half = np.zeros(n), np.zeros(n), np.zeros((n, n)), np.zeros((n, m))
-    backward = onward.T
+    backward, extents = onward.T, np.zeros(p)
     most = min(n, p + 2)
     vectors, moved, weights = np.zeros((most, n)), np.zeros((most, m)), np.zeros(most)
     # rank is that of the change being carried: -1 while the whole covariance is, 0 once the gain is constant.
@@ -173,6 +179,8 @@ def log_densities(
         for i in range(p):
             if np.isnan(data[t, i]):
                 attempt = t + 1
+            else:
+                extents[i] = max(extents[i], abs(data[t, i]))
 
     for t in range(periods):
         if rank < 0:
@@ -197,7 +205,9 @@ def log_densities(
                 squares += error * error / variances[i]
                 for k in range(m):
                     x[k] += error * columns[i, k]
-            elif abs(error) > CONTRADICTION * math.sqrt(largest[i]) + 1e-9:
+            elif not np.isnan(data[t, i]) and not (
+                variances[i] == 0 and abs(error) <= _allowed_miss(largest[i], extents[i])
+            ):
                 return t * p + i
         out[t] = -0.5 * (log_determinant + squares)
         for i in range(n):

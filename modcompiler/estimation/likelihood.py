@@ -180,8 +180,8 @@ def _log_densities(space: StateSpace, data: Array) -> Array:
     system, densities, done = space.system, np.empty(len(data)), 0
     mean, covariance, scale = system.mean, system.covariance, first_scale(system, data.shape[1])
     if system.diffuse.size:
-        early = Filter(system, data.shape[1], space.options)
-        for done, density in enumerate(early.diffuse_steps(data), 1):
+        early = Filter(system, data, space.options)
+        for done, density in enumerate(early.diffuse_steps(), 1):
             densities[done - 1] = density
         mean, covariance, scale = early.mean, early.covariance, early.scale
     # One memory layout, so that the kernel is compiled once.

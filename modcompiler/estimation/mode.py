@@ -7,6 +7,7 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
@@ -112,16 +113,15 @@ def mixture(modes: Sequence[Mode]) -> Mixture:
         if math.isnan(mode.log_marginal_likelihood):
             reason = mode.problem or "there are no priors"
             raise ModError(f"mode {number} has no Laplace approximation: {reason}", code="no-laplace")
-    for one in modes:
-        for other in modes:
-            gap = (one.values - other.values).to_numpy()
-            # The weights assume that each normal adds next to nothing at the other modes.
-            overlap = other.log_posterior - gap @ other.hessian.to_numpy() @ gap / 2 - one.log_posterior
-            if other is not one and overlap > math.log(0.01):
-                warn(
-                    "the modes' normal approximations overlap, so their weights are rough",
-                    code="modes-overlap",
-                )
+    for one, other in permutations(modes, 2):
+        gap = (one.values - other.values).to_numpy()
+        # The weights assume that each normal adds next to nothing at the other modes.
+        overlap = other.log_posterior - gap @ other.hessian.to_numpy() @ gap / 2 - one.log_posterior
+        if overlap > math.log(0.01):
+            warn(
+                "the modes' normal approximations overlap, so their weights are rough",
+                code="modes-overlap",
+            )
     masses = np.array([mode.log_marginal_likelihood for mode in modes])
     total = float(logsumexp(masses))
     return Mixture(tuple(modes), tuple(np.exp(masses - total).tolist()), total)

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.linalg
 
 from modcompiler.errors import ModError
-from modcompiler.estimation.kalman import CONTRADICTION, zero_variance
+from modcompiler.estimation.kalman import allowed_miss, zero_variance
 from modcompiler.estimation.options import FilterOptions
 from modcompiler.estimation.statespace import StateSpace, System
 from modcompiler.runtime.compiled import Array
@@ -35,8 +35,8 @@ class _Update(NamedTuple):
 class Filter:
     """The filter's forecast of x for the next period, which `step` moves on."""
 
-    def __init__(self, system: System, observed: int, options: FilterOptions) -> None:
-        self.system, self.options = system, options
+    def __init__(self, system: System, data: Array, options: FilterOptions) -> None:
+        self.system, self.data, self.options, observed = system, data, options, data.shape[1]
         self.own = slice(observed, observed + system.transition.shape[1])
         self.mean, self.diffuse = system.mean, system.diffuse
         # The further variables are only carried along, so their own columns are never needed.
@@ -47,8 +47,9 @@ class Filter:
         self.updates: list[_Update] = []
         self.period = 0
 
-    def step(self, observations: Array) -> float:
+    def step(self) -> float:
         """Take in one period, and return its log density."""
+        observations = self.data[self.period]
         mean, covariance, size = self.mean.copy(), self.covariance.copy(), self.own.stop
         self.scale = np.maximum(self.scale, np.diag(covariance)[: len(observations)])
         self.updates, total = [], 0.0
@@ -65,7 +66,7 @@ class Filter:
                 covariance -= np.outer(gain, column[:size])
                 total += error * error / variance
                 self.updates.append(_Update(i, error / variance, gain[:size], None))
-            elif abs(error) > CONTRADICTION * math.sqrt(self.scale[i]) + 1e-9:
+            elif not abs(error) <= allowed_miss(self.scale[i], np.nanmax(abs(self.data[:, i]))):
                 raise Impossible(self.period, i)
             else:
                 continue
@@ -81,10 +82,10 @@ class Filter:
         self.period += 1
         return -total / 2
 
-    def diffuse_steps(self, data: Array) -> Iterator[float]:
+    def diffuse_steps(self) -> Iterator[float]:
         """The log densities of the first periods, until nothing diffuse is left."""
-        while self.diffuse.size and self.period < len(data):
-            yield self.step(data[self.period])
+        while self.diffuse.size and self.period < len(self.data):
+            yield self.step()
         self.require_proper()
 
     def require_proper(self) -> None:
@@ -114,11 +115,11 @@ def smooth(space: StateSpace, data: Array) -> Paths:
     """The expectations given all of `data`, and (`updated`) given the data up to each period."""
     rule, p = space.rule, len(space.observed)
     system = space.system_with(np.arange(len(rule.levels)))
-    forward = Filter(system, p, space.options)
+    forward = Filter(system, data, space.options)
     own, size = forward.own, forward.own.stop
     updates, updated = [], []
-    for observations in data:
-        forward.step(observations)
+    for _ in data:
+        forward.step()
         updates.append(forward.updates)
         updated.append(forward.updated[size:])
     forward.require_proper()

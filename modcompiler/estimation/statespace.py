@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -62,6 +63,8 @@ class StateSpace:
         else:
             solve = _riccati if self.options.start == RICCATI else _stationary
             covariance = transition @ solve(transition, noise, own) @ transition.T + noise
+        if not math.isfinite(covariance.sum()):
+            raise ModError("the model's variances overflow at these values", code="no-likelihood")
         return System(transition, impact, noise, transition @ self.initial_state, covariance, diffuse)
 
 

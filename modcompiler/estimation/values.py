@@ -39,7 +39,9 @@ class ValueReader:
         for name, value in () if given is None else given.items():
             key = self._keys.get(name) or self._target.calibration.key(name)
             if not (isinstance(value, float) and math.isfinite(value)):
-                value = check.number(f"the value for '{name}'", value)
+                value = check.number(
+                    f"the value for '{name}'", value[()] if isinstance(value, np.ndarray) else value
+                )
             if key in self._places:
                 vector[self._places[key]] = value
             else:

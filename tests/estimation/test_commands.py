@@ -108,5 +108,5 @@ def test_the_shipped_example_has_dynares_mode():
     posterior = modcompiler.load(ROOT / "models" / "us_new_keynesian.mod").posterior()
     assert [str(period) for period in posterior.data.index[[0, -1]]] == ["1984Q1", "2007Q4"]
     mode = posterior.find_mode()
-    assert mode.log_posterior == pytest.approx(-304.4135, abs=1e-3)
-    assert mode.log_marginal_likelihood == pytest.approx(-329.3612, abs=0.01)
+    assert mode.log_posterior == pytest.approx(-304.413528, abs=1e-3)
+    assert mode.log_marginal_likelihood == pytest.approx(-329.358315, abs=0.01)

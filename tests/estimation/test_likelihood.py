@@ -214,6 +214,13 @@ def test_no_solution_has_no_likelihood_and_smooth_says_why(model_from):
         posterior.smooth({"rho": 1})
 
 
+@pytest.mark.filterwarnings("ignore:overflow")
+@pytest.mark.parametrize("deviation", [1e9, 1e100, 1e200])
+def test_a_variance_that_swamps_the_others_does_not_excuse_observations(model_from, deviation):
+    posterior = model_from(MODEL % "").posterior(observations(5))
+    assert posterior.log_likelihood({"e": deviation, "rho": 0, "phi": 0, "corr e, u": 0}) == -math.inf
+
+
 def test_faults_of_the_file_are_raised(model_from):
     with pytest.raises(ModError, match="diffuse_filter"):
         model_from(WALK).posterior({"y": [1, 2, 3]}).log_likelihood()
