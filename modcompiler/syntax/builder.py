@@ -82,8 +82,8 @@ class Builder:
         return tree.Number(value, position=token.position)
 
     def reference(self, parts: Parts) -> Expression:
-        (token,) = parts
-        if token.text not in token.scanner.declared and token.text.lower() in _CONSTANTS:
+        token = parts[0]
+        if len(parts) == 1 and token.text not in token.scanner.declared and token.text.lower() in _CONSTANTS:
             return tree.Number(_CONSTANTS[token.text.lower()], position=token.position)
         return _name(token)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 
 from modcompiler.errors import ModError
@@ -107,8 +106,6 @@ def _unsupported(tokens: Sequence[Token]) -> ModError | None:
         place, what, hint = operators[0], f"{operators[0].text}() is", "write the terms out in the equation"
     elif ahead == "_|_" or place.text == "\u27c2":
         what, hint = "complementarity conditions are", "write the bound with max() or min()"
-    elif re.fullmatch(r"\|[exp]\W", ahead):
-        what, hint = "declarations inside equations are", "declare the name with var, varexo or parameters"
     else:
         return None
     return ModError(f"{what} not supported", place.position, hint=hint, code="unsupported")
@@ -123,6 +120,9 @@ def _foreign(token: Token, before: Token) -> ModError | None:
         return _syntax("... is not needed: a statement runs on until its semicolon", token, "delete the dots")
     if ahead[:2] in (".*", "./", ".^"):
         return _syntax(f"{ahead[:2]} is MATLAB's operator for arrays", token, f"write {ahead[1]}")
+    if token.kind == "KIND" or (before.kind == "KIND" and token.kind == "("):
+        message = "only a name in an equation, without a lead or lag, can be declared with |e, |x or |p"
+        return _syntax(message, token, "declare it with var, varexo or parameters")
     if token.kind == "#":
         hint = "start a comment with // or %"
         return _syntax("# can only start a local definition in the model block", token, hint)

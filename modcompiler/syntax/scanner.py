@@ -23,6 +23,7 @@ _TOKEN = re.compile(
     | (?P<MARK>{"|".join(map(re.escape, MARKS))})
     | (?P<STRING>'[^'\n]*+'|'[^';]*+'|"[^"\n]*+")
     | (?P<TEX>\$[^$\n]*+\$|\$[^$;]*+\$)
+    | (?P<KIND>\|[expEXP]\b)
     | (?P<OTHER>.))""",
     re.VERBOSE | re.ASCII,
 )
@@ -33,7 +34,7 @@ CLOSERS = {closer: opener for opener, closer in OPENERS.items()}
 
 
 class Token:
-    """`kind` is NAME, NUMBER, STRING, TEX, OTHER, END (of the text), or a punctuation mark itself.
+    """`kind` is NAME, NUMBER, STRING, TEX, KIND, OTHER, END (of the text), or a punctuation mark itself.
 
     `type` is the grammar's terminal, set when the token is handed to the parser.
     """
@@ -65,14 +66,14 @@ class Token:
 
 
 class Scanner:
-    """A place in the text, and the names declared before it."""
+    """A place in the text, and the names declared before it, each with its keyword."""
 
     def __init__(self, source: Source, findings: Findings) -> None:
         self.source = source
         self.text = source.text
         self.findings = findings
         self.offset = 0
-        self.declared: set[str] = set()
+        self.declared: dict[str, str] = {}
         self.numbers_in_ranges = 0
         self._reported: Counter[Position | None] = Counter()
 

@@ -101,6 +101,8 @@ class Sentence:
             tokens.append(token)
             if kind == "END" and rule == "expression":
                 return
+            if kind == "KIND" and rule != "equation":
+                raise _Misfit
             if kind == "NAME":
                 word = token.text.lower()
                 if len(tokens) == 1 and has_keyword:

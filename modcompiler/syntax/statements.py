@@ -9,6 +9,7 @@ from typing import Any
 
 from modcompiler.errors import Findings
 from modcompiler.syntax import keywords, mistakes, tree
+from modcompiler.syntax.in_passing import declarations_in
 from modcompiler.syntax.native import read_native, read_verbatim
 from modcompiler.syntax.scanner import CLOSERS, OPENERS, Scanner, Token, written
 from modcompiler.syntax.sentences import Sentence
@@ -116,8 +117,11 @@ class _Reader:
                 if token.kind == "NAME" and depth == 0:
                     names.append(tree.Declared(token.text, position=token.position))
             node = tree.Declaration(keyword.text.lower(), tuple(names), position=keyword.position)
+        self._declare(node)
+
+    def _declare(self, node: tree.Declaration) -> None:
         if node.kind not in ("predetermined_variables", "model_local_variable"):
-            self._scanner.declared.update(declared.name for declared in node.names)
+            self._scanner.declared.update({declared.name: node.kind for declared in node.names})
         self._statements.append(node)
 
     def _free_command(self, name: str, first: Token) -> None:
@@ -156,6 +160,9 @@ class _Reader:
         else:
             items = tuple(item for sentence in sentences if (item := _item(sentence, rule)))
         if name == "model":
+            for declaration in declarations_in([sentence.tokens for sentence in sentences]):
+                if self._scanner.declared.get(declaration.names[0].name) != declaration.kind:
+                    self._declare(declaration)
             self._statements.append(tree.ModelBlock(options, items, position=keyword.position))
         else:
             self._statements.append(tree.Block(name, options, items, position=keyword.position))

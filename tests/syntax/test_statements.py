@@ -46,6 +46,20 @@ def test_declared_names_win_over_keywords_and_constants():
     ]
 
 
+def test_names_declared_inside_equations():
+    *declarations, model, value = parsed(
+        "model; [endogenous='k'] k = r*k(-1)^a|p + v|x; h|e = k|e + r|p; end; r = 1;"
+    )
+    assert [(node.kind, node.names[0].name) for node in declarations] == [
+        ("var", "k"),
+        ("parameters", "r"),
+        ("varexo", "v"),
+        ("var", "h"),
+    ]
+    assert model.items[0].right == formula("r*k(-1)^a + v")
+    assert value == Assignment(Name("r"), Number(1))
+
+
 def test_shocks():
     (node,) = parsed(
         "shocks(overwrite); var e; stderr a; var u = 2; var e, u = 3; corr e, u = -0.5;"

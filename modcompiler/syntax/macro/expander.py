@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 
 from modcompiler.errors import Findings, ModError, nearest
 from modcompiler.syntax.characters import LOOKALIKES, character_error
+from modcompiler.syntax.defines import parse_define
 from modcompiler.syntax.macro.evaluator import Evaluator
 from modcompiler.syntax.macro.template import Directive, Text, is_commented, read_template
 from modcompiler.syntax.macro.values import (
@@ -26,6 +27,8 @@ MAX_EXPANSION = 5_000_000
 """Characters of text after all macros."""
 
 _NAME = re.compile(r"\s*([A-Za-z_][A-Za-z0-9_]*)[\s;]*(?:(?://|%).*)?", re.DOTALL)
+_OPTIONS_LINE = re.compile(r"\s*+//[ \t]*+--\+[ \t]*+options:([^\n]{0,2000}?)\+--")
+_OPTION = re.compile(r'(?:"[^"]*"|\[[^]]*\]|[^\s,])+')
 _STEPS_PER_LOOKUP = 50
 _MOST_NOTICES = 100
 
@@ -54,6 +57,7 @@ class _Expander:
         self._directive = Directive("", "", 0, 0)
 
     def expand(self, defines: Mapping[str, object]) -> Expansion:
+        self._apply_first_line()
         for name, value in defines.items():
             try:
                 self._given[name] = self._evaluator.variables[name] = from_python(value)
@@ -75,6 +79,21 @@ class _Expander:
                     code="define-unused",
                 )
         return self._output.finish()
+
+    def _apply_first_line(self) -> None:
+        """Take -D and -I from a first line `// --+ options: ... +--`. Its other options change no result."""
+        line = _OPTIONS_LINE.match(self._main.text)
+        for option in _OPTION.finditer(self._main.text, *line.span(1)) if line else ():
+            if option[0].startswith("-I"):
+                self._search.append(os.path.join(self._folder, option[0][2:].replace("\\", "/")))
+            elif option[0].startswith("-D"):
+                try:
+                    name, value = parse_define(option[0][2:])
+                    self._evaluator.variables[name] = from_python(value)
+                    self._evaluator.spend(getattr(self._evaluator.variables[name], "size", 1))
+                except (ModError, Refusal) as error:
+                    position = self._main.position(option.start())
+                    raise ModError(error.args[0], position, hint=error.hint, code=error.code) from None
 
     def _placed(self, refusal: Refusal) -> ModError:
         directive, file = self._directive, self._file
