@@ -156,7 +156,7 @@ def _blanchard_kahn(error: NoUniqueSolution, setting: Setting, steady: SteadySta
         suspects = stuck or [root for root in outside if not root.forward]
         hint = "check the parameters that should make this root stable, such as a persistence above one"
     elif error.code == "rank-condition":
-        lines = [f"the Blanchard-Kahn rank condition fails: there are {counts}, but they belong to others"]
+        lines = [f"the Blanchard-Kahn rank condition fails: there are {counts}, but the explosive roots belong to other variables"]
         suspects = stuck or loose
         hint = "one part of the model is explosive and another indeterminate: check the parameters of both"
     else:
@@ -196,7 +196,7 @@ def _nearest_roots(
         return _Root(value, carriers, equation.position, *alone)
 
     roots = np.asarray(roots, dtype=complex)
-    roots = roots[(np.abs(roots) > 1e-6) & (np.abs(roots) < 1e6) & (roots.imag >= -1e-9)]
+    roots = roots[(np.abs(roots) > 1e-10) & (np.abs(roots) < 1e10) & (roots.imag >= -1e-9)]
     roots = roots[np.argsort(np.abs(np.log(np.abs(roots))), kind="stable")]
     most = _EXAMINED if layout.size < 300 else _SHOWN
     explosive = np.abs(roots) > criterium

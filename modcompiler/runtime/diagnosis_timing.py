@@ -84,7 +84,7 @@ def _dates(compiled: Compiled, equation: Equation) -> set[tuple[int, int]]:
 
 def _on_left(equation: Equation, text: str) -> bool:
     left = equation.text.rsplit("\n", 1)[-1].partition(" = ")[0]
-    return re.search(rf"(?<!\w){re.escape(text)}", left) is not None
+    return re.search(rf"(?<!\w){re.escape(text)}(?!\w)", left) is not None
 
 
 def _has_shock(compiled: Compiled, equation: Equation) -> bool:
@@ -106,7 +106,8 @@ def _dated_too_late(compiled: Compiled, values: Values) -> Iterator[Slip]:
             continue
         persistence = abs(slopes.get((name, 0), 0) / slopes[name, 1])
         on_left = _on_left(equation, f"{name}(+1)")
-        if not (on_left or 0 < persistence < 1 - 1e-9):
+        # With x alone on the left, x(+1) is an expectation, as in a Phillips curve.
+        if not (on_left or (0 < persistence < 1 - 1e-9 and not _on_left(equation, name))):
             continue
         if {other for other, _ in dates} == {slot}:
             finding = f"The process for {name} is written forward, as {name}(+1), which leaves {name} free to jump."

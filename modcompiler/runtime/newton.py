@@ -21,6 +21,7 @@ ROUNDING = 1e-13
 """A residual this small beside its equation's terms is rounding error."""
 
 _SINGULAR = 1e-12
+_STEEP = 1e6
 _LARGEST_SVD = 1500
 
 
@@ -269,15 +270,18 @@ def polish(system: System, now: Iterate) -> Iterate | None:
 
 
 def is_sharp(now: Iterate) -> bool:
-    """Whether a polished solution is one indeed. Near a point where every term vanishes, as at k = c = 0,
-    the residuals are within any tolerance, but not small beside the terms, and Newton's step is not small."""
-    allowed = np.maximum(now.tolerance * now.terms, 10 * ROUNDING * np.minimum(now.reach, 1))
-    if (np.abs(now.residuals) <= allowed).all():
+    """Whether a polished solution is one indeed.
+
+    Near a point where every term vanishes, as at k = c = 0, the residuals are within any tolerance, but not
+    small beside the terms. What remains must then be a conflict between equations that no step would lessen.
+    """
+    at_zero = np.where(now.reach < _STEEP, 10 * ROUNDING * np.minimum(now.reach, 1), 0)
+    if (np.abs(now.residuals) <= np.maximum(now.tolerance * now.terms, at_zero)).all():
         return True
     if not now.finite:
         return False
-    step = generalized_inverse(now.jacobian, 1e-10)(now.residuals)
-    return bool((np.abs(step) <= 1e-6 * np.abs(now.point) + 1e-15).all())
+    gain = now.jacobian @ generalized_inverse(now.jacobian, 1e-10)(now.residuals)
+    return bool(norm(gain) < 0.5 * norm(now.residuals))
 
 
 def _refinement(system: System, now: Iterate) -> tuple[Array, Array | None]:

@@ -21,6 +21,8 @@ TOLERANCE = float(np.finfo(float).eps ** (1 / 3))
 
 MOST_HOMOTOPY_STEPS = 1000
 
+_TIGHTEST_TOLERANCE = 1e-12
+
 
 def steady_state(
     setting: Setting, *, parameters: Array | None = None, guess: Array | None = None, explain: bool = True
@@ -128,7 +130,7 @@ def _apply_hook(setting: Setting, flat: Array) -> None:
 
 
 def _tolerance(setting: Setting) -> float:
-    return float(setting.options.get("steady_tolf", TOLERANCE))
+    return max(float(setting.options.get("steady_tolf", TOLERANCE)), _TIGHTEST_TOLERANCE)
 
 
 def _verify(setting: Setting, parameters: Array, steady: SteadyState, explain: bool) -> None:

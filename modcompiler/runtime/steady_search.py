@@ -143,16 +143,19 @@ def _solve(
     system, first = _system(block, values, tolerance)
     if not block.columns:
         return first.solved
-    nearest, distance = first, np.inf
+    nearest, distance, corner = first, np.inf, None
     for method, start in _attempts(system, first, methods, restarts):
         end = method(system, start)
         if end.solved and (best := polish(system, end)) and (first.solved or is_sharp(best)):
-            block.write(values, best.point)
-            return True
+            if best.finite or first.solved:
+                block.write(values, best.point)
+                return True
+            # An infinite slope marks a corner such as k = 0, which will do only if there is nothing else.
+            corner = corner or best
         if (miss := norm(end.residuals)) < 0.5 * distance:
             nearest, distance = end, miss
-    block.write(values, nearest.point)
-    return False
+    block.write(values, (corner or nearest).point)
+    return restarts and corner is not None
 
 
 def _attempts(
@@ -178,7 +181,7 @@ def _other_guesses(guess: Array) -> Iterator[Array]:
     for level in (0.5, 1.0, 0.1, 2.0):
         if not given.all():
             yield np.where(given, guess, level)
-    for level in (0.5, 1.0):
+    for level in (0.5, 1.0, 30.0, 1e3):
         yield np.full(len(guess), level)
     random = np.random.default_rng(0)
     for attempt in range(10 * _RESTARTS):
@@ -186,6 +189,7 @@ def _other_guesses(guess: Array) -> Iterator[Array]:
         yield (
             np.where(given, guess, 0.5) * np.exp(0.5 * noise),
             random.uniform(0, 1, len(guess)),
-            np.exp(noise * (1 + attempt % 5)),
-            noise * (1 + attempt % 5),
-        )[attempt % 4]
+            np.exp(noise * (1 + attempt % 4)),
+            noise * (1 + attempt % 4),
+            np.exp(2 * noise + random.uniform(-5, 12)),
+        )[attempt % 5]

@@ -160,6 +160,12 @@ def test_timing_slips(fault, slips, code, line, phrases):
     fault(GROWTH.format(**RIGHT | slips), code, line, "the model has a unique stable solution", *phrases)
 
 
+def test_a_stock_on_the_right_is_a_slip_and_an_expectation_is_not(fault):
+    text = "var x y; varexo e; model;\n{};\ny = e;\nend;"
+    fault(text.format("y = x(+1) - 0.9*x"), "indeterminacy", 2, "x looks like a stock")
+    assert "stock" not in fault(text.format("x = 2*x(+1) + y"), "indeterminacy", 2).message
+
+
 def test_the_advice_on_timing_works(model_from):
     right = model_from(GROWTH.format(**RIGHT)).solve().irf("e", size=0.01)
     mended = model_from(GROWTH.format(**RIGHT | LATE | {"declaration": "predetermined_variables k;"}))

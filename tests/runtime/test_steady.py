@@ -196,11 +196,12 @@ def test_a_given_guess_is_used_and_the_files_is_in_reserve(model_from):
     assert steady_state(setting).endogenous == pytest.approx([np.e])
 
 
+@pytest.mark.filterwarnings("ignore::modcompiler.errors.ModWarning")
 @pytest.mark.parametrize("A", [1, 1.001, 1.2, 50])
 def test_following_the_steady_state_to_other_parameters(model_from, A):
     setting = model_from(GROWTH + "initval; c = 2; k = 25; y = 3; end;")._setting
     parameters = np.append(setting.parameters[:-1], A)
-    found = steady_state(setting, parameters=parameters, guess=np.array(growth()), explain=False)
+    found = steady_state(setting, parameters=parameters, guess=np.array(growth()))
     np.testing.assert_allclose(found.endogenous, growth(A), rtol=1e-12)
 
 
