@@ -290,7 +290,7 @@ def _follow_news(setting: Setting, stack: Stack, path: Array, news: list[News]) 
         for item in items:
             path[compiled.slots[item.name], zero + item.period] = item.value
         ahead = path[:, learnt - 1 :]
-        outcome = solver.solve(ahead, () if setting.options.get("no_homotopy") else _bases(setting, stack))
+        outcome = solver.solve(ahead, lambda: _bases(setting, stack))
         if outcome.singular or not outcome.solved:
             from modcompiler.runtime.diagnosis_foresight import explain_path
 
@@ -301,6 +301,13 @@ def _follow_news(setting: Setting, stack: Stack, path: Array, news: list[News]) 
                 raise error
             message = f"{error.message}\nThe path given solves the equations, and others may too."
             warn(message, error.position, code=error.code)
+        for name in (compiled.names[slot] for slot in outcome.crossed):
+            warn(
+                f"'{name}' changes sign on this path, though the equations are not defined where it is zero",
+                compiled.places.declarations.get(name),
+                hint="if that makes no sense in the model, no proper path was found: try smaller shocks",
+                code="path-crosses-pole",
+            )
         ahead[:] = outcome.path
         largest = max(largest, float(np.abs(outcome.state.residuals).max()))
     warn_of_short_horizon(stack, path, tolerance)
@@ -309,6 +316,8 @@ def _follow_news(setting: Setting, stack: Stack, path: Array, news: list[News]) 
 
 def _bases(setting: Setting, stack: Stack) -> Iterator[Array]:
     """Where a homotopy may start: the terminal values and, if they are not one, a steady state."""
+    if setting.options.get("no_homotopy"):
+        return
     size = stack.timing.size
     terminal = np.array(stack.constants[: stack.timing.moving], dtype=float)
     yield terminal

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -32,6 +32,8 @@ class Outcome:
     """How much of the way a homotopy went before it failed."""
     period: int | None = None
     """The index of the period that failed, if they were solved one by one."""
+    crossed: tuple[int, ...] = ()
+    """A variable that passes a pole on this path, if no path was found on which none does."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,22 @@ class Solver:
     """The residual that is accepted if Newton's method can get no nearer."""
     iterations: int
 
-    def solve(self, path: Array, bases: Iterable[Array]) -> Outcome:
-        """Solve from the guess in `path`. `bases` are the points that a homotopy may set out from."""
+    def solve(self, path: Array, bases: Callable[[], Iterable[Array]]) -> Outcome:
+        """Solve from the guess in `path`. `bases` gives the points that a homotopy may set out from."""
+        stack, first = self.stack, self._by_any_means(path, bases())
+        outcome = first
+        # A long step can leap over the pole of c^(-2) and settle on negative consumption.
+        while outcome.solved:
+            crossed = tuple(slot for slot in stack.changed_sign(outcome.path).tolist() if stack.has_pole(slot))
+            if not crossed:
+                return outcome
+            if set(crossed) <= set(stack.guarded):
+                break
+            stack = replace(stack, guarded=stack.guarded + crossed)
+            outcome = replace(self, stack=stack)._by_any_means(path, bases())
+        return replace(first, crossed=stack.guarded[:1])
+
+    def _by_any_means(self, path: Array, bases: Iterable[Array]) -> Outcome:
         outcome = self._direct(path)
         if outcome.solved:
             return outcome
@@ -139,7 +155,7 @@ class Solver:
             goal = min(1.0, share + stride)
             path = target + (1 - goal) * (start - target)
             stack.unknowns(path)[:] = reached + (goal - share) * trend
-            if not np.isfinite(stack.residuals(path)).all():
+            if not np.isfinite(stack.residuals(path)).all() or (stack.guarded and len(stack.changed_sign(path))):
                 stack.unknowns(path)[:] = reached
             partial = replace(self, stack=replace(stack, offset=(1 - goal) * left), iterations=25)
             outcome = partial._direct(path, patient=stride < 0.02)
@@ -183,6 +199,8 @@ def _advance(stack: Stack, path: Array, step: Array, state: Linearized, search: 
     for halvings in range(20):
         share, trial = 0.5**halvings, path.copy()
         stack.unknowns(trial)[:] -= share * step
+        if stack.guarded and np.isin(stack.changed_sign(trial), stack.guarded).any():
+            continue
         miss = norm((stack.residuals(trial) / state.reach).ravel())
         if miss < ((1 - 1e-4 * share) * before if search or halvings else np.inf):
             return trial

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modcompiler.runtime.compiled import Array, Compiled, Values
+from modcompiler.runtime.compiled import Array, Compiled, Indices, Values
 from modcompiler.runtime.foresight_bounds import Bound, complementarity
 
 
@@ -64,6 +64,8 @@ class Stack:
     held: tuple[tuple[int, int], ...] = ()
     """Slots that keep their last value in place of their terminal one, each with for how many periods."""
     pins: tuple[Pin, ...] = ()
+    guarded: tuple[int, ...] = ()
+    """Slots that a search must leave with the sign of their terminal value."""
     smooth: bool = False
     """Whether bounds enter through Fischer and Burmeister's function, and not through min and max."""
     offset: Array | None = None
@@ -79,6 +81,21 @@ class Stack:
     def unknowns(self, path: Array) -> Array:
         """A view of the path's unknown part, (endogenous, periods)."""
         return path[: self.timing.size, self.timing.lags : path.shape[1] - self.timing.leads]
+
+    def changed_sign(self, path: Array) -> Indices:
+        """The variables that somewhere have the other sign than their terminal value."""
+        terminal = np.array(self.constants[: self.timing.size], dtype=float)
+        return np.flatnonzero((self.unknowns(path) * terminal[:, None] < 0).any(axis=1))
+
+    def has_pole(self, slot: int) -> bool:
+        """Whether some equation breaks down as this variable passes through zero, as 1/c does."""
+        values = [*self.constants[:slot], np.float64(0), *self.constants[slot + 1 :]]
+        equations = (self.compiled.equations[row] for row in np.unique(self.timing.rows[self.timing.slots == slot]))
+        return self.slopes is None and any(
+            not np.isfinite(equation.functions[0](*equation.pick(values)))
+            and np.isfinite(equation.functions[0](*equation.pick(self.constants)))
+            for equation in equations
+        )
 
     def tangent(self) -> Stack:
         """The first-order approximation around `constants`."""

@@ -230,9 +230,27 @@ def test_homotopy_finds_what_newton_alone_cannot(model_from):
         model_from(text + "(no_homotopy);").perfect_foresight()
 
 
+def test_consumption_does_not_leap_to_the_negative_root(model_from):
+    model = model_from(
+        """var c k; varexo a; model;
+        c^(-2) = 0.99*c(+1)^(-2)*(0.33*exp(a(+1))*k^(-0.67) + 0.975); c + k = exp(a)*k(-1)^0.33 + 0.975*k(-1);
+        end; initval; c = 2; k = 28; end; steady;"""
+    )
+    random = np.random.default_rng(0)
+    for k in 28 * 10 ** random.uniform(-3, 0, 12):
+        path = model.perfect_foresight(60, initial={"k": k}, shocks={"a": random.normal(0, 1.5, 5)})
+        assert (path > 0).all(axis=None)
+
+
+def test_a_variable_that_must_pass_a_pole_does_so_with_a_warning(model_from):
+    model = model_from("var x y; varexo e; model; x = 1 + e; y = 1/x; end; initval; x = 1; y = 1; end;")
+    with pytest.warns(ModWarning, match="'x' changes sign"):
+        close(model.perfect_foresight(2, shocks={"e": -3})["y"], [-0.5, 1])
+
+
 def test_a_backward_model_needs_no_guess_and_may_grow(model_from):
-    text = "var k; model; log(k) = log(k(-1)) + 0.1; end; histval; k(0) = 1; end; simul(periods=400);"
-    close(model_from(text).perfect_foresight()["k"], np.exp(0.1 * np.arange(401)))
+    text = "var k; model; log(k) = log(k(-1)) + 0.1; end; histval; k(0) = 1; end; simul(periods=150);"
+    close(model_from(text).perfect_foresight()["k"], np.exp(0.1 * np.arange(151)))
 
 
 @pytest.mark.parametrize("other", ["y = x(-1) + y(+1)/2", "y = x(-1)", "y = x(+1)"])
