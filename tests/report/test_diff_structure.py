@@ -85,6 +85,15 @@ def test_a_real_change_that_looks_cosmetic(changes, old, new):
     assert [change[:2] for change in changes(old, new)] == [("equations", "changed")]
 
 
+def test_an_unchecked_steady_state_proves_nothing(changes):
+    old = edited(
+        GROWTH, BUDGET, "rho*(y - c - 2*k) = 0;", "steady;\ncheck;\nstoch_simul(order=1, irf=8);", ""
+    )
+    old += "steady_state_model; a = 0; k = 1; y = 1; c = 2; end; steady(nocheck);"
+    assert changes("2*k", "3*k", old=old)[0][1] == "changed"
+    assert changes("rho*(y", "5*rho*(y", old=old)[0][1] == "rearranged"
+
+
 def test_the_sign_of_a_complementarity_condition_matters(changes):
     old = edited(GROWTH, BUDGET, "[mcp='k > 0'] y = c + k;")
     assert changes(BUDGET, "c + k = y;", old=old)[0][1] == "changed"

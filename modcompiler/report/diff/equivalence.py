@@ -24,6 +24,7 @@ MOST_NODES = 30_000
 MOST_TERMS = 3_000
 """In an expression multiplied out."""
 _MOST_CANDIDATE_TERMS = 12
+_MOST_CANDIDATES = 4
 _LARGEST_EXPONENT = 16
 _NOT_ZERO = 1e-6
 _EXACT: dict[str, Callable[..., Any]] = {"exp": sympy.exp, "log": sympy.log, "sqrt": sympy.sqrt}
@@ -65,17 +66,37 @@ class Prover:
         for sign in (1, -1):
             if sign * old == new:
                 return sympy.Integer(sign)
-        below = _evaluate(old, self._nearby, True)
-        ratio = _evaluate(new, self._nearby, True) / below if below else math.nan
-        for candidate in dict.fromkeys(_candidates(old, new)):
+        for candidate in self._candidates(old, new):
             if (
-                cmath.isclose(_evaluate(candidate, self._nearby), ratio, rel_tol=1e-6)
-                and (candidate.is_Rational or (not numbers_only and self._harmless(candidate)))
+                (candidate.is_Rational or (not numbers_only and self._harmless(candidate)))
                 and candidate != 0
                 and self._vanishes(sympy.Add(*(candidate * term for term in sympy.Add.make_args(old))) - new)
             ):
                 return candidate
         return None
+
+    def _candidates(self, old: Any, new: Any) -> list[Any]:
+        """Ratios of a term of `new` to a term of `old` that equal new/old at a point, simplest first."""
+        if (new / old).is_Rational:
+            return [new / old]
+        one = sympy.Integer(1)
+        before, after = (
+            {
+                piece: _evaluate(piece, self._nearby, any_function=True)
+                for piece in (whole, one, -one, *_pieces(whole))
+            }
+            for whole in (old, new)
+        )
+        # new/old itself would turn any equation into any other.
+        ratios = (
+            above / below
+            for below, divisor in before.items()
+            for above, dividend in after.items()
+            if divisor
+            and (below, above) != (old, new)
+            and cmath.isclose(dividend * before[old], divisor * after[new], rel_tol=1e-6)
+        )
+        return [_combined(ratio) for ratio in sorted(dict.fromkeys(ratios), key=_size)[:_MOST_CANDIDATES]]
 
     def _convert(self, node: tree.Expression, known: Mapping[str, Any], in_exponent: bool) -> Any:
         if found := reading(node):
@@ -190,13 +211,8 @@ def _combined(expression: Any) -> Any:
     return sympy.powsimp(expression, combine="exp", deep=True)
 
 
-def _candidates(old: Any, new: Any) -> Iterator[Any]:
-    """Ratios of a term of `new` to a term of `old`, simplest first."""
-    yield from (sympy.Integer(1), sympy.Integer(-1))
-    before, after = (
-        list(dict.fromkeys(_pieces(residual)))[:_MOST_CANDIDATE_TERMS] for residual in (old, new)
-    )
-    yield from sorted((_combined(b / a) for a in before for b in after if a != 0), key=sympy.count_ops)
+def _size(expression: Any) -> int:
+    return 1 + sum(map(_size, expression.args))
 
 
 def _pieces(residual: Any) -> Iterator[Any]:
