@@ -83,10 +83,7 @@ class Covariances:
             value, most = entries[first, second], _scale(entries, first, second)
             if abs(value) > most * (1 + _ROUNDING):
                 stale = "a correlation keeps the variances that it found: repeat it after changing them"
-                confused = (
-                    f"'var {first}, {second} =' gives a covariance; "
-                    f"for a correlation write 'corr {first}, {second} ='"
-                )
+                confused = f"this is a covariance; for a correlation write 'corr {first}, {second} ='"
                 return _invalid(
                     f"the covariance of '{first}' and '{second}' is {value:.6g}, but their standard "
                     f"deviations allow at most {most:.6g} either way",
