@@ -71,7 +71,9 @@ def _gathering(findings: Findings) -> Iterator[None]:
     distinct = {str(one.message): one.message for one in issued}
     for warning in distinct.values():
         if isinstance(warning, ModWarning) and warning.code in _ERRORS_HERE:
-            findings.errors.append(ModError(*warning.args, warning.position, hint=warning.hint, code=warning.code))
+            findings.errors.append(
+                ModError(warning.message, warning.position, hint=warning.hint, code=warning.code)
+            )
         elif isinstance(warning, ModWarning):
             findings.warnings.append(warning)
 
@@ -106,7 +108,7 @@ def _check_commands(recipe: Recipe, findings: Findings, passed: list[str]) -> No
 
 
 def _check_solution(setting: Setting, findings: Findings, passed: list[str], required: bool | None) -> None:
-    """The steady state, and unless `required` is None the Blanchard-Kahn conditions, as an error or a warning."""
+    """The steady state, then the Blanchard-Kahn conditions: an error, a warning, or with None left out."""
     from modcompiler.report.stability import stability
     from modcompiler.runtime.kinks import warn_of_kinks
     from modcompiler.runtime.steady import steady_state

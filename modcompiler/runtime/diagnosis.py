@@ -99,14 +99,18 @@ def dependent_equations(compiled: Compiled, values: Values) -> ModError | None:
     dependence = find_dependence(polynomial.at(_UNREMARKABLE / abs(_UNREMARKABLE)), 1e-12)
     if dependence is None:
         return None
-    sets = [[compiled.equations[row] for row in rows if row < len(compiled.equations)] for rows in dependence.sets]
+    sets = [
+        [compiled.equations[row] for row in rows if row < len(compiled.equations)] for rows in dependence.sets
+    ]
     parts = [_dependent_set(equations) for equations in sets[:_SHOWN] if equations]
     free = [layout.names[column] for column in dependence.free if column < len(compiled.variables)]
     if free:
         parts.append(f"That leaves {listing(free)} undetermined.")
     hint = "replace one of them by an independent condition; by Walras's law, one market clears by itself"
     if len(sets[0]) == 1:
-        hint = "check the equation's coefficients, and the steady-state values of the terms that it multiplies"
+        hint = (
+            "check the equation's coefficients, and the steady-state values of the terms that it multiplies"
+        )
     position = sets[0][-1].position if sets[0] else None
     return ModError("\n".join(parts), position, hint=hint, code="dependent-equations")
 
@@ -156,7 +160,7 @@ def _blanchard_kahn(error: NoUniqueSolution, setting: Setting, steady: SteadySta
         suspects = stuck or [root for root in outside if not root.forward]
         hint = "check the parameters that should make this root stable, such as a persistence above one"
     elif error.code == "rank-condition":
-        lines = [f"the Blanchard-Kahn rank condition fails: there are {counts}, but the explosive roots belong to other variables"]
+        lines = [f"the Blanchard-Kahn rank condition fails: {counts}, but not the ones that they need"]
         suspects = stuck or loose
         hint = "one part of the model is explosive and another indeterminate: check the parameters of both"
     else:

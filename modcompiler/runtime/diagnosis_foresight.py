@@ -15,7 +15,7 @@ _FAILED = "no perfect-foresight path was found"
 
 
 def explain_path(setting: Setting, stack: Stack, outcome: Outcome, target: Array, first: int) -> ModError:
-    """The error for an `outcome` that failed or is singular. `target` was its guess, from period `first` on."""
+    """The error for an `outcome` that failed or is singular. `target` was its guess, from period `first`."""
     if outcome.singular:
         return _undetermined(setting, stack, outcome, first)
     failed = _FAILED + (f" after the surprise in period {first}" if first > 1 else "")
@@ -99,7 +99,7 @@ def _undetermined(setting: Setting, stack: Stack, outcome: Outcome, first: int) 
         return ModError(
             f"{start}: one of these equations follows from the others\n{equation_lines(equations)}",
             equations[-1].position,
-            hint="replace one of them by an independent condition, as Walras's law requires of market clearing",
+            hint="replace one of them by an independent condition; by Walras's law, one market is implied",
             code="dependent-equations",
         )
     hint = "look for an equation that follows from the others, or a variable with the wrong timing"

@@ -31,7 +31,7 @@ _RUNAWAY = 1e5
 def explain_closed_form(
     setting: Setting, parameters: Any, steady: SteadyState, failing: dict[int, float]
 ) -> ModError:
-    """The error for a closed form that, from `parameters`, is not finite or leaves the `failing` residuals."""
+    """The error for a closed form that, from `parameters`, is not finite or leaves `failing` residuals."""
     compiled, values = setting.compiled, steady.values
     source = "the steady-state hook" if setting.hook else "steady_state_model"
     if not setting.hook and (error := _broken_assignment(compiled, steady, parameters)):
@@ -112,7 +112,7 @@ def _at_the_guess(setting: Setting, rows: list[int], values: Values) -> ModError
 
 
 def warn_of_restart(setting: Setting, block: Block, start: Values) -> None:
-    """Say that the steady state was not reached from the file's guess, since another one may have been meant."""
+    """Say that the file's guess did not lead to this steady state, since another may have been meant."""
     found = _at_the_guess(setting, block.rows, start)
     names = listing(setting.compiled.names[slot] for slot in block.columns)
     reason = found.message if found else f"the starting values of {names} led to no usable steady state"
@@ -173,8 +173,9 @@ def _contradiction(compiled: Compiled, block: Block, values: list[Any], end: Ite
     }
     if drifting:
         lines = residual_lines(model.equations, dict(zip(rows, end.residuals[inside], strict=True)))[1]
+        verb = "have" if len(drifting) > 1 else "has"
         return ModError(
-            f"there is no steady state, because {listing(drifting)} {'have' if len(drifting) > 1 else 'has'} a "
+            f"there is no steady state, because {listing(drifting)} {verb} a "
             f"unit root with drift: the level cancels out, and a constant change remains\n{lines}",
             next(iter(drifting.values())).position,
             hint="write the model in growth rates or detrended variables, or set the drift to zero",

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modcompiler.errors import listing
-from modcompiler.runtime.compiled import Array, Compiled, Equation, Values
+from modcompiler.runtime.compiled import Compiled, Equation, Values
 from modcompiler.runtime.newton import equilibrate
 from modcompiler.runtime.setting import Setting
 from modcompiler.runtime.tracing import argument_text, describe, trace_equation
@@ -57,7 +57,7 @@ def find_not_finite(
     unset: Collection[str] = (),
     derivatives: bool = False,
 ) -> NotFinite | None:
-    """The cause, if the equation's residual (or with `derivatives`, one by a variable or shock) is not finite."""
+    """The cause, if the residual is not finite; with `derivatives`, also if one of those is not."""
     results = {f"equation {equation.label}": trace_equation(compiled, equation, arguments, values)}
     if derivatives and len(equation.functions) > 1:
         slopes = trace_equation(compiled, equation, arguments, values, order=1).values()

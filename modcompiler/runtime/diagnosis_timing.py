@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, combinations, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from modcompiler.errors import ModError, Position
 from modcompiler.runtime.compiled import Compiled, Equation, Values
@@ -50,7 +50,9 @@ def find_slip(layout: Layout, values: Values, criterium: float) -> Slip | None:
     compiled = layout.compiled
     slips = [*_dated_too_late(compiled, values), *_dated_too_early(compiled)]
     singles = [(slip,) for slip in slips]
-    groups = chain(singles, [tuple(slips)] if slips[2:] else [], combinations(slips, 2), combinations(slips, 3))
+    groups = chain(
+        singles, [tuple(slips)] if slips[2:] else [], combinations(slips, 2), combinations(slips, 3)
+    )
     for group in islice(groups, _MOST_TRIES if layout.size < 300 else 5):
         if _mends(compiled, group, values, criterium):
             findings, fixes = " ".join(slip.finding for slip in group), "\n".join(slip.fix for slip in group)
@@ -69,7 +71,8 @@ def _mends(compiled: Compiled, slips: Sequence[Slip], values: Values, criterium:
             else argument
             for argument in equation.arguments
         )
-        equations.append(_Redated(**vars(equation) | {"arguments": arguments, "original": equation}))
+        fields: dict[str, Any] = {**vars(equation), "arguments": arguments}
+        equations.append(_Redated(**fields, original=equation))
     changed = Layout(_Retimed(compiled, equations))
     try:
         solve_entries(changed, changed.entries(values), "qz", criterium)
@@ -110,11 +113,13 @@ def _dated_too_late(compiled: Compiled, values: Values) -> Iterator[Slip]:
         if not (on_left or (0 < persistence < 1 - 1e-9 and not _on_left(equation, name))):
             continue
         if {other for other, _ in dates} == {slot}:
-            finding = f"The process for {name} is written forward, as {name}(+1), which leaves {name} free to jump."
+            finding = (
+                f"The process for {name} is written forward, as {name}(+1), which leaves {name} free to jump."
+            )
             fix = f"write it one period earlier, as in {name} = rho*{name}(-1) + e"
             ranked[slot] = -1, Slip(finding, fix, equation.position, -1, row=row)
         elif slot not in lagged and slot not in ranked:
-            finding = f"{name} looks like a stock, and is dated {name} and {name}(+1), which leaves it free to jump."
+            finding = f"{name} looks like a stock, and dated {name} and {name}(+1) it is free to jump."
             fix = (
                 f"date it when it is chosen, {name}(-1) for {name} and {name} for {name}(+1); "
                 f"or add 'predetermined_variables {name};'"
@@ -132,15 +137,21 @@ def _dated_too_early(compiled: Compiled) -> Iterator[Slip]:
     for name in compiled.predetermined:
         slot = compiled.slots[name]
         if (slot, -2) in everywhere:
-            finding = f"{name} is in predetermined_variables and is also written {name}(-1), so it lags twice."
+            finding = (
+                f"{name} is in predetermined_variables and is also written {name}(-1), so it lags twice."
+            )
             fix = f"take {name} out of predetermined_variables"
             yield Slip(finding, fix, compiled.places.declarations.get(name), 1, slot=slot)
     for row, equation in enumerate(compiled.equations):
         if equation.defines or any(lag > 0 for _, lag in dates[row]):
             continue
-        names = [compiled.names[slot] for slot, lag in sorted(dates[row]) if lag == -1 and (slot, 0) in dates[row]]
+        names = [
+            compiled.names[slot] for slot, lag in sorted(dates[row]) if lag == -1 and (slot, 0) in dates[row]
+        ]
         names = [name for name in names if _on_left(equation, f"{name}(-1)")]
         if names and not _has_shock(compiled, equation):
-            finding = f"Equation {equation.label} gives {names[0]}(-1), like an optimality condition written late."
-            fix = f"write it one period later, with {names[0]} for {names[0]}(-1) and {names[0]}(+1) for {names[0]}"
+            finding = (
+                f"Equation {equation.label} gives {names[0]}(-1), like an optimality condition written late."
+            )
+            fix = f"write it one period later, so that it ties {names[0]} to {names[0]}(+1)"
             yield Slip(finding, fix, equation.position, 1, row=row)

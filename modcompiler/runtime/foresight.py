@@ -1,11 +1,10 @@
-"""Perfect foresight: the initial and terminal conditions and shocks of a setting, and the path between them."""
+"""Perfect foresight: a setting's initial and terminal conditions and shocks, and the path between them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import groupby
-from numbers import Integral, Real
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -94,11 +93,16 @@ def check_problem(setting: Setting) -> None:
     with np.errstate(all="ignore"):
         stack, path = _problem(setting, periods, None, None)
         # The solver may yet find its way from a guess at which an equation cannot be evaluated.
-        if error := explain_not_finite(setting, stack, path, range(periods), failed="the first guess is unusable"):
+        if error := explain_not_finite(
+            setting, stack, path, range(periods), failed="the first guess is unusable"
+        ):
             warn(error.message, error.position, hint=error.hint, code=error.code)
-        elif setting.current.solved and not stack.bounds:
-            if error := dependent_equations(setting.compiled, stack.constants):
-                raise error
+            return
+        smooth = not stack.bounds and not any(map(has_branches, setting.compiled.equations))
+        if setting.current.solved and smooth:
+            error = dependent_equations(setting.compiled, stack.constants)
+    if error:
+        raise error
 
 
 def _problem(setting: Setting, periods: int, linear: bool | None, mcp: bool | None) -> tuple[Stack, Array]:
@@ -217,7 +221,7 @@ def _set_initial(compiled: Compiled, path: Array, initial: Any) -> None:
     for name, value in initial.items():
         if name not in names:
             raise unknown_name(name, "variable", names)
-        if not (isinstance(value, Real) and abs(value) < 1e308):
+        if not (isinstance(value, int | float | np.integer | np.floating) and -1e308 < value < 1e308):
             raise ModError(f"the initial value of '{name}' is not a finite number", code="initial-values")
         path[compiled.slots[name], : timing.lags] = value
     if len(initial) and lagged.isdisjoint(initial.keys()):
@@ -279,12 +283,14 @@ def _tangent(setting: Setting, stack: Stack) -> Stack:
 
 
 def _follow_news(setting: Setting, stack: Stack, path: Array, news: list[News]) -> float:
-    """Solve `path` in place, anew from each period in which something is learnt. Gives the largest residual."""
+    """Solve `path` in place, anew whenever something is learnt. Gives the largest residual."""
     compiled, zero = setting.compiled, stack.timing.lags - 1
     tolerance = min(setting.options.get("tolf", _LOOSEST_TOLERANCE), _LOOSEST_TOLERANCE)
     solver = Solver(stack, tolerance, int(min(max(setting.options.get("maxit", 0), 100), MOST_ITERATIONS)))
     ordered = sorted(news, key=lambda item: item.learnt)
-    dated = {1: []} | {learnt: list(items) for learnt, items in groupby(ordered, lambda item: item.learnt)}
+    dated: dict[int, list[News]] = {1: []}
+    for item in ordered:
+        dated.setdefault(item.learnt, []).append(item)
     largest = 0.0
     for learnt, items in dated.items():
         for item in items:

@@ -53,7 +53,9 @@ def _window(compiled: Compiled) -> tuple[int, int]:
     if not (timing.lags and timing.leads) or size * periods > _LARGEST_WINDOW:
         return periods, 0
     incidence: list[list[int]] = [[] for _ in range(size * periods)]
-    for row, slot, date in zip(timing.rows.tolist(), timing.slots.tolist(), timing.dates.tolist(), strict=True):
+    for row, slot, date in zip(
+        timing.rows.tolist(), timing.slots.tolist(), timing.dates.tolist(), strict=True
+    ):
         for period in range(max(-date, 0), periods - max(date, 0)) if slot < size else ():
             incidence[period * size + row].append((period + date) * size + slot)
     rows, columns = decompose(incidence, size * periods).under
@@ -64,11 +66,11 @@ def warn_of_short_horizon(stack: Stack, path: Array, tolerance: float) -> None:
     """An equation that gave way holds all the same, if the path has settled by its end."""
     periods = stack.periods(path)
     for pin in stack.pins_within(periods):
-        equation = stack.compiled.equations[pin.row]
+        equation, name = stack.compiled.equations[pin.row], stack.compiled.names[pin.slot]
         residual = stack.own_residuals(path)[pin.row, -1 - pin.row_from_end]
         if not abs(residual) <= tolerance:
             warn(
-                f"the path has not settled by its end: '{stack.compiled.names[pin.slot]}' can only be given its "
+                f"the path has not settled by its end: '{name}' can only be given its "
                 f"terminal value there, which leaves {residual:.3g} in equation {equation.label} in period "
                 f"{periods - pin.row_from_end}",
                 equation.position,

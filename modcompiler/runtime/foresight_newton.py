@@ -49,7 +49,9 @@ class Solver:
         outcome = first
         # A long step can leap over the pole of c^(-2) and settle on negative consumption.
         while outcome.solved:
-            crossed = tuple(slot for slot in stack.changed_sign(outcome.path).tolist() if stack.has_pole(slot))
+            crossed = tuple(
+                slot for slot in stack.changed_sign(outcome.path).tolist() if stack.has_pole(slot)
+            )
             if not crossed:
                 return outcome
             if set(crossed) <= set(stack.guarded):
@@ -155,7 +157,9 @@ class Solver:
             goal = min(1.0, share + stride)
             path = target + (1 - goal) * (start - target)
             stack.unknowns(path)[:] = reached + (goal - share) * trend
-            if not np.isfinite(stack.residuals(path)).all() or (stack.guarded and len(stack.changed_sign(path))):
+            if not np.isfinite(stack.residuals(path)).all() or (
+                stack.guarded and len(stack.changed_sign(path))
+            ):
                 stack.unknowns(path)[:] = reached
             partial = replace(self, stack=replace(stack, offset=(1 - goal) * left), iterations=25)
             outcome = partial._direct(path, patient=stride < 0.02)
@@ -189,7 +193,7 @@ class _Factors:
         return self.factors.solve(right if self.regular else self.matrix.T @ right) / self.scale
 
     def singular(self, periods: int) -> bool:
-        """A dependent equation costs a pivot in every period. An explosive root, which is allowed, costs one."""
+        """A dependent equation costs a pivot in every period; a mere explosive root costs one."""
         return not self.regular or (np.abs(self.factors.U.diagonal()) < 1e-14).sum() > periods / 2
 
 

@@ -75,7 +75,7 @@ def _cells(source: Any) -> Iterator[_Cell]:
 def _by_period(values: Any) -> Iterable[tuple[Any, Any]]:
     if hasattr(values, "items"):
         return values.items()
-    is_list = isinstance(values, Iterable) and not isinstance(values, str) and getattr(values, "ndim", 1)
+    is_list = isinstance(values, Iterable) and not isinstance(values, str) and getattr(values, "ndim", 1) != 0
     return enumerate(values if is_list else [values], 1)
 
 

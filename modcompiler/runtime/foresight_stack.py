@@ -90,7 +90,9 @@ class Stack:
     def has_pole(self, slot: int) -> bool:
         """Whether some equation breaks down as this variable passes through zero, as 1/c does."""
         values = [*self.constants[:slot], np.float64(0), *self.constants[slot + 1 :]]
-        equations = (self.compiled.equations[row] for row in np.unique(self.timing.rows[self.timing.slots == slot]))
+        equations = (
+            self.compiled.equations[row] for row in np.unique(self.timing.rows[self.timing.slots == slot])
+        )
         return self.slopes is None and any(
             not np.isfinite(equation.functions[0](*equation.pick(values)))
             and np.isfinite(equation.functions[0](*equation.pick(self.constants)))

@@ -236,7 +236,7 @@ def levenberg_marquardt(system: System, now: Iterate, iterations: int = 100) -> 
 
 
 def undamped_newton(system: System, now: Iterate) -> Iterate | None:
-    """The solution beside a good guess, to full precision; None unless every step is much shorter than the last."""
+    """The solution beside a good guess, to full precision; None unless each step halves the last."""
     last = 1.0
     for _ in range(8):
         if not now.finite:

@@ -81,7 +81,7 @@ class StaticModel:
 
     @cached_property
     def _samples(self) -> list[Any]:
-        """Four unremarkable points. A sequence of multiples of the golden ratio spares importing np.random."""
+        """Four unremarkable points. Multiples of the golden ratio spare importing np.random."""
         size, count = self.size, self.size + len(self.compiled.exogenous)
         total = count + len(self.compiled.parameters)
         spread = (np.arange(1, 4 * total + 1).reshape(total, 4) ** 2 * 0.6180339887498949) % 1
@@ -178,7 +178,9 @@ class Block:
         else:
             from scipy.sparse import csr_array
 
-            jacobian = csr_array((sums, np.divmod(self._cells, len(self.columns))), (height, len(self.columns)))
+            jacobian = csr_array(
+                (sums, np.divmod(self._cells, len(self.columns))), (height, len(self.columns))
+            )
         slopes = np.where(np.isfinite(entries), np.abs(entries), 0)
         levels = np.abs(np.array([values[slot] for slot in self._entry_slots], dtype=float))
         terms = np.bincount(self._entry_rows, slopes * levels, height)

@@ -238,7 +238,9 @@ def _search(
     endogenous = np.array(values[: model.size], dtype=float)
     if not np.isfinite(endogenous).all():
         slot = np.isfinite(endogenous).argmin()
-        message = f"'{compiled.names[slot]}' starts at {endogenous[slot]}, and no equation moves it from there"
+        message = (
+            f"'{compiled.names[slot]}' starts at {endogenous[slot]}, and no equation moves it from there"
+        )
         hint = "give it a finite value in initval"
         raise ModError(message, setting.position, hint=hint, code="steady-state-not-finite")
     _verify_dynamic(setting, values)

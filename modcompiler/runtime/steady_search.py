@@ -32,7 +32,7 @@ _METHODS: tuple[_Method, ...] = (dogleg, _IN_LOGS, damped_newton, partial(dogleg
 
 
 class Failure(NamedTuple):
-    """The block that has no solution, with one value for each slot where its search began and came nearest."""
+    """A block without a solution, with one value for each slot where its search began and came nearest."""
 
     block: Block
     start: list[Any]
@@ -67,8 +67,8 @@ def search(
 
 
 def follow(model: StaticModel, values: list[Any], tolerance: float) -> bool:
-    """Move `values` from the steady state at nearby parameters to their own, by Newton steps on all equations
-    at once. That is several times quicker than `search`, and changes nothing if it fails."""
+    """Move `values` from the steady state at nearby parameters to their own, by Newton steps on all
+    equations at once. That is several times quicker than `search`. A failure changes nothing."""
     if not all(len(block.rows) == len(block.columns) for block in model.blocks):
         return False
     end = undamped_newton(*_system(model.whole, list(values), tolerance))
@@ -77,7 +77,9 @@ def follow(model: StaticModel, values: list[Any], tolerance: float) -> bool:
     return end is not None
 
 
-def _leave_the_origin(model: StaticModel, values: list[Any], guess: list[Any], tolerance: float) -> Failure | None:
+def _leave_the_origin(
+    model: StaticModel, values: list[Any], guess: list[Any], tolerance: float
+) -> Failure | None:
     """Without initval, k = c = 0 often solves the static model, though c/c(+1) is then 0/0 in the dynamic one.
 
     Put a steady state without that flaw in `values`, if there is one.
@@ -93,7 +95,9 @@ def _leave_the_origin(model: StaticModel, values: list[Any], guess: list[Any], t
         other = list(values)
         for block in blocks:
             block.write(other, np.where(block.read(values) == 0, level, block.read(values)))
-        if not _by_blocks(model, other, tolerance, restarts=False) and all(abs(other[slot]) > 1e-8 for slot in zeros):
+        if not _by_blocks(model, other, tolerance, restarts=False) and all(
+            abs(other[slot]) > 1e-8 for slot in zeros
+        ):
             values[:] = other
             return Failure(first, guess, guess)
     return None

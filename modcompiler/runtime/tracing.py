@@ -59,7 +59,7 @@ class Traced(NDArrayOperatorsMixin):
                     stack.extend(reversed(node.operands))
 
     def cause(self) -> tuple[Traced, str]:
-        """The first step on the way here that is not finite, and the last name passed on the way down to it."""
+        """The first step on the way here that is not finite, and the nearest name that it went into."""
         node, name = self, self.name
         while inner := next((one for one in node.operands if not np.isfinite(one.value)), None):
             node, name = inner, inner.name if inner.operation and inner.name else name

@@ -78,7 +78,7 @@ def _report_undetermined(
             hint="add the equation that determines it, or take it out of var",
             code=code,
         )
-    # Any one of them could be the one without an equation; a variable that has none "of its own" is likeliest.
+    # Any of them could lack the equation; one that stands on no left side is likeliest.
     own = Counter(name for equation in sharing if (name := _subject(equation, uses)))
     present = sorted((name for name in uses if uses[name]), key=lambda name: (own[name], uses[name]))
     if present:
@@ -87,7 +87,7 @@ def _report_undetermined(
             f"{lead}{listing(present)} are left undetermined, since these {len(present)} variables share "
             f"{_count(len(sharing), 'equation')}\n{_lines(sharing)}",
             scope.positions[present[0]],
-            hint=f"add an equation, most probably for '{present[0]}'; or declare it with varexo or parameters",
+            hint=f"add an equation, most probably for '{present[0]}'; or make it a shock or a parameter",
             code=code,
         )
 

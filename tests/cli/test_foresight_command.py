@@ -16,5 +16,9 @@ def test_a_path_with_surprises_is_printed_saved_and_plotted(mod_file, tmp_path, 
     folder = tmp_path / "perfect_foresight_solver"
     path = pd.read_csv(folder / "path.csv", index_col="period")
     assert path.loc[0:4, "p"].tolist() == pytest.approx([0, 1, 0.8, 0, 0])
-    assert pd.read_csv(folder / "exogenous.csv", index_col="period").loc[1:3, "e"].tolist() == [0.6, 0, -0.384]
+    assert pd.read_csv(folder / "exogenous.csv", index_col="period").loc[1:3, "e"].tolist() == [
+        0.6,
+        0,
+        -0.384,
+    ]
     assert (folder / "path.png").read_bytes().startswith(b"\x89PNG")

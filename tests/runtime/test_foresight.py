@@ -137,7 +137,10 @@ def test_linear_approximation_is_the_first_order_solution(model_from):
 
 def test_surprises_are_not_foreseen_and_shocks_are(model_from):
     model, shocks = model_from(ASSET), {"e": {3: 1.0, 5: -2.0}}
-    surprised, foreseen = model.perfect_foresight(90, surprises=shocks), model.perfect_foresight(90, shocks=shocks)
+    surprised, foreseen = (
+        model.perfect_foresight(90, surprises=shocks),
+        model.perfect_foresight(90, shocks=shocks),
+    )
     close(surprised.loc[1:6, "d"], [0, 0, 1, 0.8, -1.36, -1.088])
     close(surprised.loc[1:20, "p"], surprised.loc[1:20, "d"] / 0.6)
     close(foreseen.loc[:90, "d"], surprised.loc[:90, "d"])

@@ -102,7 +102,9 @@ def test_a_ratio_of_dates_is_one_at_zero(model_from):
     np.testing.assert_array_equal(static_residuals(model._setting), [-1, -1])
 
 
-@pytest.mark.parametrize(("change", "level"), [("log(p) - log(p(-1))", -2), ("log(1 - p) - log(1 - p(-1))", 0)])
+@pytest.mark.parametrize(
+    ("change", "level"), [("log(p) - log(p(-1))", -2), ("log(1 - p) - log(1 - p(-1))", 0)]
+)
 def test_a_difference_of_logs_cancels_at_any_level(model_from, change, level):
     assert_steady(model_from(f"var p g; model; g = {change}; p = {level}; end;"), [level, 0])
 
@@ -135,7 +137,7 @@ def storage(request, monkeypatch):
 
 
 def test_a_singular_block_however_it_is_stored(model_from, storage):
-    text = "var x y z; model; x + y + z = 3; x - y = x(-1) - y(-1); exp(z - x) = 1; end; initval; x = 3; end;"
+    text = "var x y z; model; x + y + z = 3; x - y = x(-1) - y(-1); exp(z - x) = 1; end;"
     x, y, z = model_from(text).steady_state()
     assert [x + y + z, z] == pytest.approx([3, x], abs=1e-12)
 

@@ -10,7 +10,10 @@ def errors(model_from):
     def find(text):
         with pytest.raises(ModError) as caught:
             model_from(text)
-        return [(error.code, error.position.line, f"{error.message}\n{error.hint}") for error in caught.value.errors]
+        return [
+            (error.code, error.position.line, f"{error.message}\n{error.hint}")
+            for error in caught.value.errors
+        ]
 
     return find
 
