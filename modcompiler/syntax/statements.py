@@ -154,6 +154,10 @@ class _Reader:
             sentences.append(sentence := Sentence(self._scanner, rule))
             if isinstance(sentence.node, tree.Local):
                 own_names.add(sentence.node.name)
+            elif isinstance(sentence.node, tree.MultipleAssignment) and name != "steady_state_model":
+                message = f"the {name} block takes one name at a time"
+                position = sentences.pop().tokens[0].position
+                self._findings.error(message, position, hint="write name = value; for each", code="syntax")
         items: tuple[Any, ...]
         if rule == "shock":
             items = tuple(shock_entries(sentences, self._findings))
@@ -198,23 +202,20 @@ class _Reader:
 
 
 def _item(sentence: Sentence, rule: str | None) -> Any:
-    first = sentence.tokens[0]
-    if isinstance(sentence.node, tree.Equation):
+    """A sentence's node in its block, or a stand-in for a definition that could not be read."""
+    node, tokens = sentence.node, sentence.tokens
+    if isinstance(node, tree.Equation):
         # An equation starts after its tags, perhaps with a bracket, which no node records.
-        tags_end = max(
-            (index for index, token in enumerate(sentence.tokens) if token.kind == "]"), default=-1
+        tags_end = max((index for index, token in enumerate(tokens) if token.kind == "]"), default=-1)
+        return replace(node, position=tokens[tags_end + 1].position)
+    start = [token.kind for token in tokens[:3]]
+    if node is None and rule == "assignment" and start[:2] == ["NAME", "="]:
+        return _unreadable_assignment(tokens[0])
+    if node is None and rule == "equation" and start == ["#", "NAME", "="]:
+        return tree.Local(
+            tokens[1].text, _unreadable_assignment(tokens[1]).value, position=tokens[1].position
         )
-        return replace(sentence.node, position=sentence.tokens[tags_end + 1].position)
-    if sentence.node is None and rule == "assignment" and first.kind == "NAME":
-        return _unreadable_assignment(first) if first.scanner.peek(first.end).kind == "=" else None
-    if (
-        sentence.node is None
-        and first.kind == "#"
-        and [t.kind for t in sentence.tokens[1:3]] == ["NAME", "="]
-    ):
-        name = sentence.tokens[1]
-        return tree.Local(name.text, tree.Number(math.nan, position=name.position), position=name.position)
-    return sentence.node
+    return node
 
 
 def _unreadable_assignment(target: Token) -> tree.Assignment:

@@ -78,6 +78,7 @@ OTHERS = [
     ("model; y = c §\u27c2 c > 0; end;", "unsupported", "complementarity"),
     ("model; y = k(-1)§|e; end;", "syntax", "without a lead or lag"),
     ("a = b§|p;", "syntax", "in an equation"),
+    ("initval; §[y, c] = f(1); end;", "syntax", "one name at a time"),
     ("a = 0§,99;", "syntax", "with a point"),
     ("var k (long_name=§'Capital);", "unclosed-quote", "never closed"),
     ("shocks; §var e; var u = 1; end;", "shock-incomplete", "'e' is given no size"),
@@ -118,3 +119,10 @@ def test_a_pass_stops_once_it_has_found_enough(line):
     with pytest.raises(ModError) as caught:
         parse_text(DECLARED + line * 1000, Findings())
     assert len(caught.value.errors) == Findings.MOST
+
+
+@pytest.mark.parametrize("block", ["initval", "histval", "steady_state_model", "shocks", "estimated_params"])
+def test_a_local_definition_in_another_block_leaves_no_item(block):
+    findings = Findings()
+    assert parse_text(f"{block}; # m = 1; end;", findings)[0].items == ()
+    assert "in the model block" in str(*findings.errors)
