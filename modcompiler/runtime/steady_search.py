@@ -80,7 +80,7 @@ def follow(model: StaticModel, values: list[Any], tolerance: float) -> bool:
 def _leave_the_origin(
     model: StaticModel, values: list[Any], guess: list[Any], tolerance: float
 ) -> Failure | None:
-    """Without initval, k = c = 0 often solves the static model, though c/c(+1) is then 0/0 in the dynamic one.
+    """Without initval, k = c = 0 often solves the static model, though c/c(+1) is then 0/0.
 
     Put a steady state without that flaw in `values`, if there is one.
     """

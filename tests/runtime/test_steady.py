@@ -118,7 +118,8 @@ def test_a_tiny_level_has_a_log_but_rounding_error_has_none(model_from):
 
 def test_static_tags_timing_operators_and_exogenous_values(model_from):
     text = """var a b c; varexo e;
-    model; [static] a = 3; [dynamic] a = a(-1); b = expectation(-1)(a(+2)^2) + e(-1); c = steady_state(b)*c/20 + 1;
+    model; [static] a = 3; [dynamic] a = a(-1);
+    b = expectation(-1)(a(+2)^2) + e(-1); c = steady_state(b)*c/20 + 1;
     end; initval; e = 1; end;"""
     assert_steady(model_from(text), [3, 10, 2])
 
