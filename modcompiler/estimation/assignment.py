@@ -47,9 +47,14 @@ class Calibration:
             if value:
                 i, j = (self.key(name).first for name in pair)
                 joint[i, j] = joint[j, i] = value
+        for name, variance in zip(self.noisy, np.diag(joint), strict=True):
+            if variance < 0:
+                raise ModError(
+                    f"the variance of '{name}' is negative ({variance:.6g})", code="invalid-covariance"
+                )
         self.std = np.sqrt(np.diag(joint))
         self.correlation = np.eye(len(joint))
-        self.fixed = joint - np.diag(np.diag(joint))
+        self.fixed = joint
         np.fill_diagonal(self.fixed, 0)
         for pair, value in setting.correlations.items():
             if set(pair) <= set(self.noisy):
@@ -109,6 +114,11 @@ class Assignment:
         parameters, std = base.parameters.copy(), base.std.copy()
         parameters[self._parameters[1]] = vector[self._parameters[0]]
         std[self._stds[1]] = vector[self._stds[0]]
+        if std.max(initial=0) > 1e150 or std.min(initial=0) < -1e150:
+            message = (
+                f"the standard deviation of '{base.noisy[np.nanargmax(abs(std))]}' is too large to be squared"
+            )
+            raise ModError(message, code="invalid-covariance")
         joint = self._correlated(abs(std), vector) if self._linked else np.diag(std * std)
         return Values(parameters, joint[: base.shocks, : base.shocks], joint[base.shocks :, base.shocks :])
 

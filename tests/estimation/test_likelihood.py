@@ -214,7 +214,7 @@ def test_no_solution_has_no_likelihood_and_smooth_says_why(model_from):
         posterior.smooth({"rho": 1})
 
 
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("deviation", [1e9, 1e100, 1e200])
 def test_a_variance_that_swamps_the_others_does_not_excuse_observations(model_from, deviation):
     posterior = model_from(MODEL % "").posterior(observations(5))
