@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 
 from modcompiler.cli.arguments import add_model_arguments, recipe_from
@@ -11,8 +10,6 @@ from modcompiler.cli.output import save
 from modcompiler.errors import ModError, warn
 from modcompiler.report.appendix import Appendix
 from modcompiler.report.latex import TITLES, document
-from modcompiler.runtime.session import Recipe
-from modcompiler.runtime.setting import Setting
 
 _USUAL = ("definitions", "equations", "steady-state", "loglinear", "parameters", "priors")
 
@@ -40,16 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _setting(recipe: Recipe) -> Setting:
-    """The values at the first solving command, with the priors of an estimation that comes later."""
-    setting, later = recipe.first_setting(), recipe.setting_at("estimation")
-    return replace(setting, blocks=later.blocks) if later else setting
-
-
 def main(arguments: argparse.Namespace) -> int:
     recipe = recipe_from(arguments)
     levels = recipe.compiled.variables if arguments.levels == [] else arguments.levels or ()
-    appendix, parts = Appendix(recipe.compiled, lambda: _setting(recipe), levels), {}
+    appendix = Appendix(
+        recipe.compiled, recipe.first_setting, levels, estimation=lambda: recipe.setting_at("estimation")
+    )
+    parts = {}
     for key in arguments.part or _USUAL:
         try:
             parts[key] = appendix.part(key)

@@ -27,6 +27,8 @@ class Appendix:
     """Variables to linearize in levels, not in logs."""
     labels: bool = True
     """Whether each equation has its name tag above it."""
+    estimation: Callable[[], Setting | None] = lambda: None
+    """The setting to take priors from, if not `setting`."""
 
     @cached_property
     def _symbols(self) -> Symbols:
@@ -48,11 +50,8 @@ class Appendix:
                 return latex.named_table(
                     compiled, symbols, compiled.parameters, parameters_in_force(self.setting())
                 )
-        rows = [
-            self._prior(row)
-            for row in self.setting().blocks.get("estimated_params", ())
-            if "prior" in row.options
-        ]
+        blocks = (self.estimation() or self.setting()).blocks
+        rows = [self._prior(row) for row in blocks.get("estimated_params", ()) if "prior" in row.options]
         widths = {
             "Parameter": "12em",
             "Distribution": "11em",

@@ -1,5 +1,7 @@
 """Typeset formulas mean what the file says, log-linearization is right, and the LaTeX compiles."""
 
+import contextlib
+import random
 import shutil
 import subprocess
 from xml.etree import ElementTree
@@ -13,7 +15,8 @@ from modcompiler.report import latex
 from modcompiler.report.analysis import Analysis
 from modcompiler.report.loglinear import linearize
 from modcompiler.report.typeset import glyphs
-from modcompiler.report.typeset.formulas import typeset
+from modcompiler.report.typeset.boxes import accented, scripted
+from modcompiler.report.typeset.formulas import date, typeset, with_subscript
 from modcompiler.report.typeset.from_sympy import from_sympy
 from modcompiler.report.typeset.names import NotUnderstood, plain_symbol, tex_symbol
 from modcompiler.runtime.session import Recipe
@@ -231,6 +234,19 @@ def test_every_permitted_command_compiles(compiles):
     compiles(
         latex.document("Symbols", {"equations": " ".join(f"${box.tex}$" for box in boxes) + every_character})
     )
+
+
+def test_random_tex_names_compile_with_dates_and_accents(compiles):
+    pieces = r"x A 1 _ _ ^ ' { } { } , - [ * \rho \tilde \hat \bar \overline \sqrt \frac \mathbf \mathcal \bm"
+    pieces += r" \underline \log \cdot \, \rm \text{a} \tilde{x}_a {\hat\rho_D} {\bar{y}^e}"
+    rng, formulas = random.Random(0), []
+    while len(formulas) < 1500:
+        with contextlib.suppress(NotUnderstood):
+            symbol = tex_symbol(" ".join(rng.choices(pieces.split(), k=rng.randint(1, 6))))
+            for box in (symbol, accented("hat", symbol)):
+                formulas.append(scripted(with_subscript(box, date(1)), None, date(0)))
+                ElementTree.fromstring(formulas[-1].mathml)
+    compiles(latex.document("Symbols", {"equations": "".join(f"${box.tex}$\n\n" for box in formulas)}))
 
 
 def test_dynares_commands_write_under_out(compiles, mod_file, tmp_path):

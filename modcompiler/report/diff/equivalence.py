@@ -21,6 +21,8 @@ from modcompiler.syntax import tree
 
 MOST_NODES = 30_000
 """In an equation with its # definitions written out."""
+MOST_REARRANGED_NODES = 4_000
+"""In two such equations together, for a proof that needs more than moving and ordering terms."""
 MOST_TERMS = 3_000
 """In an expression multiplied out."""
 _MOST_CANDIDATE_TERMS = 12
@@ -79,6 +81,8 @@ class Prover:
         """Ratios of a term of `new` to a term of `old` that equal new/old at a point, simplest first."""
         if (new / old).is_Rational:
             return [new / old]
+        if _size(old) + _size(new) > MOST_REARRANGED_NODES:
+            return []
         one = sympy.Integer(1)
         before, after = (
             {
@@ -92,7 +96,7 @@ class Prover:
             above / below
             for below, divisor in before.items()
             for above, dividend in after.items()
-            if divisor
+            if 0 < abs(divisor * after[new]) < math.inf
             and (below, above) != (old, new)
             and cmath.isclose(dividend * before[old], divisor * after[new], rel_tol=1e-6)
         )
@@ -171,6 +175,8 @@ class Prover:
         try:
             if difference == 0:
                 return True
+            if _size(difference) > 3 * MOST_REARRANGED_NODES:
+                return False
             difference = _combined(difference.replace(_is_power_or_log, self._split))
             if _terms(difference) <= MOST_TERMS and _combined(sympy.expand(difference)) == 0:
                 return True
@@ -208,7 +214,15 @@ def _is_power_or_log(node: Any) -> bool:
 
 
 def _combined(expression: Any) -> Any:
-    return sympy.powsimp(expression, combine="exp", deep=True)
+    """With x^a*x^b as x^(a + b) throughout. SymPy's powsimp takes minutes on deeply nested powers."""
+
+    def merged(product: Any) -> Any:
+        exponents: dict[Any, Any] = {}
+        for base, exponent in (factor.as_base_exp() for factor in product.args if not factor.is_Number):
+            exponents[base] = exponents.get(base, 0) + exponent
+        return sympy.Mul(product.as_coeff_Mul()[0], *(base**exponent for base, exponent in exponents.items()))
+
+    return expression.replace(lambda node: node.is_Mul, merged)
 
 
 def _size(expression: Any) -> int:

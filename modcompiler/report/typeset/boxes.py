@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
@@ -10,6 +11,10 @@ from modcompiler.report.typeset.glyphs import ACCENTS, FUNCTIONS, LETTERS, OPERA
 
 WIDEST_UNBROKEN = 44
 """In characters. Anything wider is set so that a line may break inside it."""
+_WIDE_ACCENTS = {"hat": "widehat", "tilde": "widetilde", "bar": "overline"}
+_NARROW_ACCENT = re.compile(
+    "|".join(rf"\\{name}{{" for name in ACCENTS if name not in _WIDE_ACCENTS.values())
+)
 
 
 @dataclass(frozen=True)
@@ -86,6 +91,12 @@ def row(*boxes: Box) -> Box:
     )
 
 
+def grouped(box: Box) -> str:
+    """The TeX of `box` in braces, ready to take scripts of its own."""
+    # TeX drops the braces around a lone accented letter, and would then see two subscripts.
+    return "{" + box.tex + "{}" * bool(box.scripts) + "}"
+
+
 def scripted(base: Box, below: Box | None = None, above: Box | None = None) -> Box:
     """`base` with a subscript and a superscript, beside those it has where their places are free."""
     core, has_below, has_above = base.scripts or (base, None, None)
@@ -95,7 +106,7 @@ def scripted(base: Box, below: Box | None = None, above: Box | None = None) -> B
     if not given:
         return base
     tag = "msubsup" if len(given) == 2 else "msub" if below else "msup"
-    tex = f"{{{base.tex}}}" if base.parts or base.scripts or not base.tex else base.tex.rstrip()
+    tex = grouped(base) if base.parts or base.scripts or not base.tex else base.tex.rstrip()
     return Box(
         tex + "".join(f"{sign}{{{box.tex.strip()}}}" for sign, box in given.items()),
         f"<{tag}>{base.mathml}{''.join(box.mathml for box in given.values())}</{tag}>",
@@ -106,8 +117,13 @@ def scripted(base: Box, below: Box | None = None, above: Box | None = None) -> B
 
 
 def accented(command: str, box: Box) -> Box:
-    """`box` under a command of ACCENTS."""
-    stretchy = "true" if command.startswith(("wide", "over")) else "false"
+    """`box` under a command of ACCENTS. Raises ValueError for a pile of accents that LaTeX may fail on."""
+    if _NARROW_ACCENT.search(box.tex) and command not in _WIDE_ACCENTS.values():
+        # amsmath's own accents break when they hold another, except in the simplest cases.
+        if command not in _WIDE_ACCENTS:
+            raise ValueError(f"\\{command} over another accent")
+        command = _WIDE_ACCENTS[command]
+    stretchy = "true" if command in _WIDE_ACCENTS.values() else "false"
     sign = f'<mo stretchy="{stretchy}">{ACCENTS[command]}</mo>'
     mathml = f'<mover accent="true">{box.mathml}{sign}</mover>'
     if command == "overline":

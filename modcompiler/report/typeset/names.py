@@ -89,8 +89,8 @@ class _Reader:
                 items.append(
                     boxes.scripted(base, script) if token == "_" else boxes.scripted(base, None, script)
                 )
-            else:
-                items.append(self._nested(self._item, token))
+            elif (item := self._nested(self._item, token)).tex or self._tokens[-1:] in (["^"], ["_"]):
+                items.append(item)
         return boxes.row(*items)
 
     def _nested(self, read: Callable[[Any], Box], argument: Any) -> Box:
@@ -133,7 +133,10 @@ class _Reader:
         if name in set("{}%&#$_"):
             return boxes.mark(name)
         if name in ACCENTS:
-            return boxes.accented(name, self._argument())
+            try:
+                return boxes.accented(name, self._argument())
+            except ValueError as error:
+                raise NotUnderstood(error) from None
         if name in _STYLES or name in _ALPHABETS:
             return _styled(name, self._argument())
         if name in _TEXTS:
@@ -156,7 +159,7 @@ class _Reader:
 
 
 def _styled(command: str, box: Box) -> Box:
-    tex = f"\\{command}{{{box.tex}}}"
+    tex = f"\\{command}{boxes.grouped(box)}"
     if command in _ALPHABETS:
         mathml = re.sub("(?<=<mi>)[A-Za-z](?=</mi>)", lambda m: _in_alphabet(m[0], command), box.mathml)
     else:
