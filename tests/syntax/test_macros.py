@@ -81,11 +81,14 @@ def test_values(formula, text):
         ("@#define x = 1\n// @#define x = 2\n% @#define x = 3\n@{x}", "// @#define x = 2 % @#define x = 3 1"),
         ("/*\n@#define x = 2\n*/ @{x}", "/* */ 2"),
         ("@#define x\n@#if x\na\n@#endif", "a"),
-        ("@#define x\n@{x} @{x == 1}", "1 true"),
     ],
 )
 def test_directives(text, result):
     assert expanded(text) == result
+
+
+def test_a_bare_define_is_true_as_in_the_current_manual():
+    assert expanded("@#define x\n@{x}") == "true"
 
 
 def test_what_can_mean_only_one_thing_is_accepted_beyond_dynare():

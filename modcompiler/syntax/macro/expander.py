@@ -13,6 +13,7 @@ from modcompiler.syntax.macro.evaluator import Evaluator
 from modcompiler.syntax.macro.template import Directive, Text, is_commented, read_template
 from modcompiler.syntax.macro.values import (
     MAX_NESTING,
+    Boolean,
     Items,
     Refusal,
     Value,
@@ -225,7 +226,8 @@ class _Expander:
             evaluator.spend(len(names := definition.children[1].children))
             evaluator.functions[name] = list(map(str, names)), body
             return
-        value = 1.0 if body is None else evaluator.evaluate(body, {})
+        # A bare @#define gives true, as the current manual says; Dynare 5 gave 1.
+        value = Boolean.TRUE if body is None else evaluator.evaluate(body, {})
         if name in self._given and value != self._given[name]:
             self._warn(
                 f"'{name}' was given as {described(self._given.pop(name))}, "
