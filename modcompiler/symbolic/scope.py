@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from modcompiler.errors import Findings, ModError, Position, nearest
@@ -15,7 +15,6 @@ _KINDS = {
     "varexo_det": "deterministic shock",
     "parameters": "parameter",
 }
-_DECLARING_TAGS = {"endogenous": "var", "exogenous": "varexo", "parameter": "parameters"}
 
 
 @dataclass(frozen=True)
@@ -80,18 +79,7 @@ def build_scope(statements: Iterable[tree.Statement], findings: Findings) -> Sco
         elif isinstance(statement, tree.Command) and statement.name == "change_type":
             with findings.catching():
                 _change_type(scope, statement)
-        elif isinstance(statement, tree.ModelBlock):
-            for declaration in _declared_by_tags(statement):
-                with findings.catching():
-                    _declare(scope, declaration, declaration.names[0], findings)
     return scope
-
-
-def _declared_by_tags(block: tree.ModelBlock) -> Iterator[tree.Declaration]:
-    for item in block.items:
-        for tag, name in item.tags.items() if isinstance(item, tree.Equation) else ():
-            if tag in _DECLARING_TAGS:
-                yield tree.Declaration(_DECLARING_TAGS[tag], (tree.Declared(name, position=item.position),))
 
 
 def _declare(scope: Scope, statement: tree.Declaration, declared: tree.Declared, findings: Findings) -> None:
