@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -136,7 +136,17 @@ def _moments(
     if before and after:
         yield _moved("std", f"Standard deviations{filter_words(chosen)}", "variable", before[0], after[0])
         title = f"Autocorrelations at lag 1{filter_words(chosen)}"
-        yield _moved("autocorrelation", title, "variable", before[1], after[1], noise=1e-7)
+        table = _moved("autocorrelation", title, "variable", before[1], after[1], noise=1e-7)
+        # A percentage of a correlation near zero means nothing.
+        rows = sorted(
+            zip(table.rows, table.values, strict=True), key=lambda row: -np.nan_to_num(abs(row[1][2]), nan=2)
+        )
+        yield replace(
+            table,
+            rows=[row[0] for row in rows],
+            columns=table.columns[:3],
+            values=[row[1][:3] for row in rows],
+        )
     if old.asks_for_risk and new.asks_for_risk:
         means = [_means(side, names) for side in (old, new)]
         if means[0] and means[1]:

@@ -124,8 +124,9 @@ def accented(command: str, box: Box) -> Box:
             raise ValueError(f"\\{command} over another accent")
         command = _WIDE_ACCENTS[command]
     stretchy = "true" if command in _WIDE_ACCENTS.values() else "false"
-    sign = f'<mo stretchy="{stretchy}">{ACCENTS[command]}</mo>'
-    mathml = f'<mover accent="true">{box.mathml}{sign}</mover>'
+    # With accent="true", Chromium lets the sign touch its letter.
+    sign = f'<mo style="math-depth:inherit" stretchy="{stretchy}">{ACCENTS[command]}</mo>'
+    mathml = f"<mover>{box.mathml}{sign}</mover>"
     if command == "overline":
         # Browsers stretch an overline only with some fonts; a border always fits.
         mathml = f'<mrow style="border-top:0.06em solid;padding-top:0.1em">{box.mathml}</mrow>'
