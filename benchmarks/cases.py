@@ -145,7 +145,8 @@ def batch(workers: int | None, folder: Path) -> Turn:
 
 
 def _posterior_turn(path: Path, posterior: Any, with_prior: bool) -> Turn:
-    code = f"""b = bayestopt_; bounds = prior_bounds(b, options_.prior_trunc);
+    code = f"""options_.qz_criterium = 1 + 1e-6*(-1)^options_.lik_init;
+        b = bayestopt_; bounds = prior_bounds(b, options_.prior_trunc);
         centre = get_all_parameters(estim_params_, M_); out.names = bayestopt_.name;
         for i = 1:{100 if with_prior else 20}
             x = centre*(1 - i*1e-6); out.points(i, :) = x;
@@ -195,11 +196,10 @@ def _processes(path: Path, fresh: bool) -> Turn:
 
 def whole_run(name: str, fresh: bool, folder: Path) -> Turn:
     model = modcompiler.load(path := paper(name, folder))
-    names = f"M_.endo_names(1:{len(model.variables)})"
-    out = dynare(
-        path,
-        f"[~, oo_] = stoch_simul(M_, options_, oo_, {names}); out.variance = diag(oo_.var);",
-    )
+    code = f"""options_.loglinear = 0;
+        [~, oo_] = stoch_simul(M_, options_, oo_, M_.endo_names(1:{len(model.variables)}));
+        out.variance = diag(oo_.var);"""
+    out = dynare(path, code)
     agree(model.solve().moments().std ** 2, out["variance"])
     return _processes(path, fresh)
 
