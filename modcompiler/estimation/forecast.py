@@ -11,6 +11,7 @@ from modcompiler.estimation.assignment import Values
 from modcompiler.estimation.likelihood import Likelihood
 from modcompiler.estimation.smoother import Filter
 from modcompiler.runtime.compiled import Array
+from modcompiler.runtime.moments_linear import finite
 from modcompiler.runtime.rule import Rule
 
 
@@ -24,7 +25,7 @@ def project(rule: Rule, state: Array, covariance: Array, periods: int) -> tuple[
         means[period] = transition @ state
         variances[period] = ((transition @ covariance) * transition).sum(axis=1) + noise
         state, covariance = own @ state, own @ covariance @ own.T + own_noise
-    return means, np.sqrt(np.maximum(variances, 0))
+    return means, np.sqrt(np.maximum(finite(variances), 0))
 
 
 def after_sample(

@@ -9,7 +9,7 @@ import numpy as np
 
 from modcompiler.runtime.compiled import Array, Indices
 from modcompiler.runtime.filters import Filter
-from modcompiler.runtime.moments_linear import Filtered, Plain
+from modcompiler.runtime.moments_linear import Filtered, Plain, finite
 from modcompiler.runtime.rule import Rule
 from modcompiler.runtime.stationary import Mask
 
@@ -51,7 +51,9 @@ class Theoretical:
 
     @cached_property
     def variance(self) -> Array:
-        variance = np.where(self._source.valid, self._source.autocovariances(0)[0], np.nan)
+        valid, variance = self._source.valid, self._source.autocovariances(0)[0]
+        finite(variance[valid])
+        variance = np.where(valid, variance, np.nan)
         return np.where(_constant(variance), 0.0, variance)
 
     @cached_property
@@ -84,7 +86,7 @@ class Theoretical:
 def percentages(variances: Array) -> Array:
     """Variances by shock, on the last axis, as percentages of their sum."""
     total = variances.sum(axis=-1, keepdims=True)
-    return 100 * variances / np.where(_constant(total), np.nan, total)
+    return 100 * (variances / np.where(_constant(total), np.nan, total))
 
 
 def _constant(variances: Array) -> Mask:

@@ -8,11 +8,23 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import get_lapack_funcs, schur
 
+from modcompiler.errors import ModError
 from modcompiler.runtime.compiled import Array, Indices
 from modcompiler.runtime.filters import Filter
 from modcompiler.runtime.lyapunov import squares, sum_lyapunov
 from modcompiler.runtime.rule import Rule
 from modcompiler.runtime.stationary import split_unit_roots
+
+
+def finite(moments: Array) -> Array:
+    """`moments`, unless they overflowed: NaN would pass for a unit root, and compare as if it were zero."""
+    if not np.isfinite(moments).all():
+        raise ModError(
+            "the moments are too large for floating point",
+            hint="check the shocks' variances, or measure the variables in larger units",
+            code="overflow",
+        )
+    return moments
 
 
 class _StateSpace:
@@ -46,8 +58,8 @@ class Plain(_StateSpace):
         cross = self._states @ self.c.T
         variance = (self.c.T * cross).sum(axis=0) + (self.d**2).sum(axis=1)
         # Where states cancel exactly, as in a difference of equal variables, what is left is rounding.
-        gross = (abs(self.c) @ np.sqrt(abs(self._states.diagonal()))) ** 2
-        found = [np.where(variance > 1e-15 * gross, variance, 0.0)]
+        rounding = (3e-8 * abs(self.c) @ np.sqrt(abs(self._states.diagonal()))) ** 2
+        found = [np.where(finite(variance) > rounding, variance, 0.0)]
         cross = self.a @ cross + self.b @ self.d.T
         for _ in range(lags):
             found.append((self.c.T * cross).sum(axis=0))
@@ -95,7 +107,7 @@ class Filtered(_StateSpace):
         for transfer in self._transfers():
             by_frequency.append((transfer**2).sum(axis=1))
             by_shock += transfer**2
-        return np.array(by_frequency), np.add(*np.hsplit(by_shock, 2))
+        return np.array(by_frequency), finite(np.add(*np.hsplit(by_shock, 2)))
 
     def by_frequency(self) -> Array:
         return self._spectra[0]
@@ -138,4 +150,4 @@ def forecast_variances(rule: Rule, rows: Indices, horizons: Sequence[int]) -> Ar
             total = total + (transition @ state) ** 2
             state = own @ state
         found[horizon], reached = total, horizon
-    return np.array([found[horizon] for horizon in horizons])
+    return finite(np.array([found[horizon] for horizon in horizons]))

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg import solveh_banded
 
 from modcompiler.runtime.compiled import Array
+from modcompiler.runtime.moments_linear import finite
 
 BAXTER_KING_LAGS = 12
 
@@ -23,8 +24,8 @@ class Sample:
         centred = series - self.mean[:, None]
         self._cycles = cycles_of(centred) if cycles_of else centred
         self._periods = self._cycles.shape[1]
-        variance = np.vecdot(self._cycles, self._cycles) / self._periods
-        noise = 1e-24 * np.maximum(min(1.0, variance.max(initial=0.0)), 1e-4 * self.mean**2)
+        variance = finite(np.vecdot(self._cycles, self._cycles) / self._periods)
+        noise = np.maximum(1e-24 * min(1.0, variance.max(initial=0.0)), (1e-14 * self.mean) ** 2)
         self.variance = np.where(variance > noise, variance, 0.0)
         self._divisor = np.where(variance > noise, variance, np.nan)
 
@@ -34,9 +35,9 @@ class Sample:
 
     def shape(self) -> tuple[Array, Array]:
         """Skewness, and kurtosis less the normal distribution's 3."""
-        squares = self._cycles * self._cycles
-        third, fourth = np.vecdot(squares, self._cycles), np.vecdot(squares, squares)
-        return third / self._periods / self._divisor**1.5, fourth / self._periods / self._divisor**2 - 3
+        standard = self._cycles / np.sqrt(self._divisor)[:, None]
+        squares = standard * standard
+        return np.vecdot(squares, standard) / self._periods, np.vecdot(squares, squares) / self._periods - 3
 
     @cached_property
     def correlation(self) -> Array:
@@ -49,11 +50,12 @@ class Sample:
         length = self._periods - self.lags
         windows = [self._cycles[:, self.lags - lag :][:, :length] for lag in range(self.lags + 1)]
         spreads = [(np.vecdot(w, w) - w.sum(axis=1) ** 2 / length) / (length - 1) for w in windows]
+        spreads = [np.sqrt(np.maximum(spread, 0.0)) for spread in spreads]
         found = np.full((len(self.mean), self.lags), np.nan)
         for lag in range(1, self.lags + 1):
             scale = np.where(self.variance > 0, spreads[0] * spreads[lag], 0.0)
             product = np.vecdot(windows[0], windows[lag]) / length
-            np.divide(product, np.sqrt(abs(scale)), out=found[:, lag - 1], where=scale > 0)
+            np.divide(product, scale, out=found[:, lag - 1], where=scale > 0)
         return found
 
 

@@ -142,3 +142,41 @@ def test_a_third_order_run_imports_no_heavy_library(mod_file):
     done = subprocess.run([sys.executable, "-c", code, "run", path], cwd=ROOT, capture_output=True, text=True)
     assert "Moments of simulated variables" in done.stdout
     assert not {"pandas", "numba", "matplotlib", "scipy.signal"} & set(done.stdout.splitlines()[-1].split())
+
+
+HUGE = "var x y; varexo e u; model(linear); x = 0.99*x(-1) + e; y = x - u; end; shocks; var u = 1; var e = %s; end;"
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize(
+    "options",
+    ["ar=1", "hp_filter=1e9", "periods=200", "nomoments, spectral_density"],
+)
+def test_a_variance_that_overflows_is_not_zero_or_a_unit_root(mod_file, capsys, options):
+    assert main(["run", str(mod_file(HUGE % "1e308" + f"stoch_simul({options});"))]) == 1
+    assert "too large for floating point" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("variance", ["1e200", "1e-200"])
+def test_shapes_of_a_sample_do_not_depend_on_its_units(run, variance):
+    text = (
+        "var x; varexo e; model; x = 0.5*x(-1) + e; end; shocks; var e = %s; end; stoch_simul(periods=200);"
+    )
+    usual, scaled = run(text % 1), run(text % variance)
+    shapes = ["skewness", "excess kurtosis"]
+    assert_allclose(scaled["moments"][shapes], usual["moments"][shapes])
+    assert_allclose(scaled["autocorrelations"], usual["autocorrelations"])
+
+
+def test_measurement_errors_follow_their_variables_in_any_order(run):
+    errors = "varobs y x; shocks; var y = 0.05; var x = 0.03; end;"
+    tables = run(SMALL + errors + "stoch_simul(order=1, conditional_variance_decomposition=1) x y;")
+    assert_allclose(tables["variance_decomposition_1_with_errors"]["(error)"], [75, 50])
+
+
+def test_second_order_means_beside_a_unit_root_satisfy_the_equations(run):
+    declarations = (ROOT / "tests/dynare/sequences/unit_root.mod").read_text().partition("stoch_simul")[0]
+    moments = run(declarations + "stoch_simul(order=2, irf=0);")["moments"]
+    pi, y = moments.loc[["pi", "y"], "mean"]
+    assert 0.5 * pi == pytest.approx(0.2 * y + 0.1 * moments.loc["y", "variance"])
+    assert 0.3 * y == pytest.approx(-0.1 * pi)
