@@ -73,7 +73,7 @@ def find_modes(
     """The best mode, with the distinct lower ones as its `others`."""
     tasks = [(target, start, (seed, number)) for number, start in enumerate(starts)]
     with progress_bar("Searching for the mode", len(tasks), progress) as advance:
-        found = run_tasks(_climb, tasks, on_result=lambda *_: advance(1), **where)
+        found = run_tasks(climb, tasks, on_result=lambda *_: advance(1), **where)
     distinct: list[Mode] = []
     for mode in sorted(found, key=lambda mode: -mode.log_posterior):
         if not any(_same(mode, better, target.widths) for better in distinct):
@@ -86,7 +86,8 @@ def _same(mode: Mode, better: Mode, widths: Array) -> bool:
     return bool((abs(mode.values - better.values) < 0.5 * std).all())
 
 
-def _climb(task: tuple[Target, Array, tuple[int, int]]) -> Mode:
+def climb(task: tuple[Target, Array, tuple[int, int]]) -> Mode:
+    """The mode that a search reaches, from a target, a start and a seed."""
     target, start, seed = task
     cost = cost_of(target)
     best = search.minimize(cost, start, target.bounds, target.widths, np.random.default_rng(seed))

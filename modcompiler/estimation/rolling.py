@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from modcompiler.errors import ModError
-from modcompiler.estimation import search
+from modcompiler.errors import ModError, listing, warn
 from modcompiler.estimation.forecast import after_sample
-from modcompiler.estimation.mode_search import cost_of, usable_start
+from modcompiler.estimation.mode_search import climb, usable_start
 from modcompiler.estimation.results import RollingErrors
 from modcompiler.estimation.target import Target
 from modcompiler.runtime.compiled import Array
@@ -49,28 +48,37 @@ def rolling_errors(
     sample = target.likelihood.sample
     labels = sample.index[origins.start : origins.stop].rename("origin")
     index = pd.MultiIndex.from_product([labels, range(1, horizon + 1)], names=["origin", "horizon"])
-    errors = np.concatenate([errors for _, errors in found]).reshape(len(index), -1)
-    estimates = np.array([vector for vector, errors in found for _ in errors])
+    errors = np.concatenate([errors for _, errors, _ in found]).reshape(len(index), -1)
+    estimates = np.array([vector for vector, errors, _ in found for _ in errors])
+    poor = {
+        str(sample.index[task.origins[0]]): one[2] for task, one in zip(tasks, found, strict=True) if one[2]
+    }
+    for first, problem in list(poor.items())[:1]:
+        warn(
+            f"the mode is in doubt with the data up to {listing(poor)}; at {first}, {problem}",
+            hint="see the result's estimates; begin later, or give a longer window or better values",
+            code="mode-problem",
+        )
     return RollingErrors(
         pd.DataFrame(errors, index, list(sample.names)), pd.DataFrame(estimates, labels, target.names)
     )
 
 
-def _errors(task: _Task) -> tuple[Array, Array]:
-    target, vector, horizon = task.target, task.start, task.horizon
+def _errors(task: _Task) -> tuple[Array, Array, str]:
+    """The estimate, the errors by origin, horizon and series, and what is wrong with the mode."""
+    target, vector, horizon, problem = task.target, task.start, task.horizon, ""
     sample = target.likelihood.sample
     errors = np.full((len(task.origins), horizon, len(sample.names)), np.nan)
     for row, origin in zip(errors, task.origins, strict=True):
         known = target.on_part(max(0, origin + 1 - task.window) if task.window else 0, origin + 1)
         try:
             if task.estimate and origin == task.origins[0]:
-                generator = np.random.default_rng(origin)
-                vector = usable_start(known, vector, generator)
-                vector = search.minimize(cost_of(known), vector, target.bounds, target.widths, generator).at
+                mode = climb((known, usable_start(known, vector, np.random.default_rng(origin)), (0, origin)))
+                vector, problem = mode.values.to_numpy(), mode.problem
             means, _ = after_sample(known.likelihood, target.assign(vector), horizon)
         except ModError as error:
             error.message = f"with the data up to {sample.index[origin]}, {error.message}"
             raise
         later = sample.values[origin + 1 : origin + 1 + horizon]
         row[: len(later)] = later - means[: len(later), target.likelihood.observed]
-    return vector, errors
+    return vector, errors, problem

@@ -163,3 +163,11 @@ def test_rolling_errors_use_only_the_past(model_from, window):
     assert rolling.rmse.loc[2, "y"] == pytest.approx(
         math.sqrt(np.nanmean(np.square(expected[1::2]))), rel=1e-4
     )
+
+
+def test_rolling_errors_name_the_origins_whose_mode_is_in_doubt(model_from):
+    posterior = model_from(AUTOREGRESSION % ("rho", "rho, 0.1, 0, 0.2; stderr e, 0.02;")).posterior(
+        {"y": series()}
+    )
+    with pytest.warns(ModWarning, match="data up to 77, 79; at 77, rho = 0.2 lies on a bound"):
+        posterior.rolling_errors(77, horizon=1, every=2, workers=1)

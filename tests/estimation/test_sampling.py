@@ -140,3 +140,17 @@ def test_response_bands_are_quantiles_over_the_draws(model_from):
     bands, responses = posterior.irf("e", chains, 3, probability=0.8), 2 * chains.draws["rho"] ** 2
     found = [frame.loc[3, "y"] for frame in (bands.lower, bands.upper, bands.mean)]
     np.testing.assert_allclose(found, [*responses.quantile([0.1, 0.9]), responses.mean()])
+
+
+def test_a_dask_cluster_gives_the_draws_and_the_mode_of_one_process(conjugate, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    posterior, loopback = conjugate.posterior, "127.0.0.1:0"
+    mode = posterior.find_mode(2, workers=1)
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=loopback,
+        worker_dashboard_address=loopback, local_directory=str(tmp_path),
+    ) as cluster, distributed.Client(cluster, set_as_default=False) as client:  # fmt: skip
+        assert posterior.find_mode(2, client=client).values.equals(mode.values)
+        remote = posterior.sample(150, chains=3, mode=mode, seed=7, client=cluster.scheduler_address)
+        assert any(client.run(lambda: "modcompiler.estimation.metropolis" in sys.modules).values())
+    assert remote.draws.equals(posterior.sample(150, chains=3, mode=mode, seed=7, workers=1).draws)

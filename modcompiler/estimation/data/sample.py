@@ -149,6 +149,8 @@ def _frame(
         frame = pd.DataFrame(dict(data) if isinstance(data, Mapping) else data)
     except (ValueError, TypeError):
         raise check.bad_argument("the series in data must be sequences of one length") from None
+    if isinstance(data, Mapping) and not any(isinstance(one, pd.Series | Mapping) for one in data.values()):
+        frame.index = pd.RangeIndex(1, len(frame) + 1)
     return _from_frame(frame, names, decimal), "the data"
 
 
