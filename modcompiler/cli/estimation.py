@@ -38,12 +38,6 @@ def estimation(setting: Setting, context: Context) -> Result:
     """With lists for first_obs or nobs, one estimation for each sample; later commands take the last."""
     number = context.memory["estimations"] = context.memory.get("estimations", 0) + 1
     folder = context.out and context.out / ("estimation" if number == 1 else f"estimation_{number}")
-    if flag(setting.options, "bayesian_irf") and flag(setting.options, "relative_irf"):
-        raise ModError(
-            "relative_irf lasts from an earlier command, and bayesian_irf does not support it",
-            hint="write options_.relative_irf = 0; before this command",
-            code="unsupported",
-        )
     lists = {
         name: value for name in ("first_obs", "nobs") if isinstance(value := setting.options.get(name), tuple)
     }

@@ -10,13 +10,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from modcompiler.cli.stoch_simul_request import read_filter
 from modcompiler.estimation.chains import Chains
 from modcompiler.estimation.options import flag
 from modcompiler.estimation.results import Bands
 from modcompiler.report.results import Plot, Result, Table
 from modcompiler.runtime import arguments as check
+from modcompiler.runtime.moments import Theoretical
+from modcompiler.runtime.responses import impulse, relative_impulse
 from modcompiler.runtime.setting import Setting
-from modcompiler.runtime.solution import Solution
+from modcompiler.runtime.solution import Moments
 
 if TYPE_CHECKING:
     from modcompiler.cli.run import Context
@@ -116,15 +119,21 @@ class Output:
 
     def responses(self, chains: Chains) -> Iterator[Part]:
         periods, probability = self.options.get("irf", 40), self.options.get("mh_conf_sig", 0.9)
+        relative = flag(self.options, "relative_irf")
+        impulse_of, size = (relative_impulse, ", of size 1, times 100") if relative else (impulse, "")
         for shock in (self.options.get("irf_shocks") or self.setting.compiled.shocks) if periods else ():
-            bands = self.posterior.irf(shock, chains, periods, probability=probability, **self.draws)
+            bands = self.posterior._responses(impulse_of, shock, chains, periods, probability, **self.draws)
             if bands.mean.any(axis=None):
-                yield from band_parts(f"irf_{shock}", f"Response to {shock}", bands, self.names, self.setting)
+                title = f"Response to {shock}{size}"
+                yield from band_parts(f"irf_{shock}", title, bands, self.names, self.setting)
 
     def moments(self, values: Any) -> Iterator[Part]:
         likelihood, probability = self.posterior._likelihood, self.options.get("mh_conf_sig", 0.9)
         drawn = self.posterior._read.drawn(values, self.draws.get("draws", 200), 1)
-        moments = [Solution(likelihood.solve(one, explain=False), 1).moments(lags=0) for one in drawn]
+        through, compiled = read_filter(self.options), self.setting.compiled
+        names, shocks = list(compiled.variables), list(compiled.shocks)
+        solved = [likelihood.solve(one, explain=False) for one in drawn]
+        moments = [Moments(Theoretical(one.rule, one.declared, through, 0), names, shocks) for one in solved]
         frame = pd.DataFrame(
             {name: sum(getattr(one, name) for one in moments) / len(moments) for name in ("mean", "std")}
         )
@@ -134,6 +143,7 @@ class Output:
             )
             frame["std lower"], frame["std upper"] = ends
         where = "posterior means" if len(moments) > 1 else "at the estimates"
+        where += f"; {through.label}" if through else ""
         yield table("moments", f"Theoretical moments ({where})", frame.loc[self.names], printed=True)
         shares: Any = sum(one.variance_decomposition for one in moments) / len(moments)
         title = f"Variance decomposition in percent ({where})"

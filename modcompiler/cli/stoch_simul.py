@@ -17,7 +17,7 @@ from modcompiler.runtime import arguments as check
 from modcompiler.runtime.compiled import Array
 from modcompiler.runtime.kinks import warn_of_kinks
 from modcompiler.runtime.perturbation import Perturbation, perturb
-from modcompiler.runtime.responses import linear_response, mean_response
+from modcompiler.runtime.responses import linear_response, mean_response, relative_impulse
 from modcompiler.runtime.setting import Setting
 from modcompiler.runtime.simulation import ExplosivePath, draw_shocks, simulate, state_at
 from modcompiler.runtime.steady import steady_state
@@ -140,7 +140,7 @@ def _response(solved: Perturbation, request: Request, shock: int) -> tuple[str, 
     rule, name = solved.rule, solved.setting.compiled.shocks[shock]
     shocks, title = rule.factor[:, shock], f"Responses to an orthogonalized shock to {name}"
     if request.flag("relative_irf"):
-        shocks = shocks / shocks[shock] * (100 if rule.order == 1 else 0.01)
+        shocks = relative_impulse(rule, shock)
         title += ", of size 1, times 100" if rule.order == 1 else ", of size 0.01"
     if rule.order == 1:
         return title, linear_response(rule, shocks, request.irf, request.rows)

@@ -108,7 +108,9 @@ def _decomposition(
     if errors.any():
         if request.through and key == "variance_decomposition":
             errors = errors * request.through.quadrature()[1].sum()
-        shares = percentages(np.column_stack([variances, np.where(errors > 0, errors, np.nan)]))
+        observed = [name for row in solved.setting.blocks.get("varobs", ()) for name in row.arguments]
+        listed = np.isin(request.names, observed) | (errors > 0)
+        shares = percentages(np.column_stack([variances, np.where(listed, errors, np.nan)]))
         yield table(f"{key}_with_errors", f"{title}, with measurement errors", shares, [*shocks, "(error)"])
 
 

@@ -53,8 +53,6 @@ def read_request(setting: Setting, seed: int | None) -> Request:
         return check.whole_number(name, options.get(name, default), least, most)
 
     names = _chosen(setting.command.arguments if setting.command else (), "variable", compiled.variables)
-    band = options.get("bandpass_filter") or None
-    grid = whole("filtered_theoretical_moments_grid", options.get("hp_ngrid", GRID), 8, check.MOST_GRID)
     request = Request(
         options,
         names,
@@ -71,9 +69,9 @@ def read_request(setting: Setting, seed: int | None) -> Request:
             check.whole_number("a horizon of conditional_variance_decomposition", one, 1, check.MOST_HORIZON)
             for one in dict.fromkeys(options.get("conditional_variance_decomposition", ()))
         ],
-        through=check.chosen_filter(options.get("hp_filter"), (6, 32) if band is True else band, grid),
+        through=read_filter(options),
         one_sided=check.number("one_sided_hp_filter", options.get("one_sided_hp_filter", 0)),
-        grid=grid,
+        grid=_grid(options),
         seed=whole("seed", 0, 0, 2**64 - 1) if seed is None else seed,
         plot_threshold=check.number("irf_plot_threshold", options.get("irf_plot_threshold", 1e-10)),
         display_tolerance=check.number("dr_display_tol", options.get("dr_display_tol", 0)),
@@ -82,6 +80,16 @@ def read_request(setting: Setting, seed: int | None) -> Request:
     check.check_size(max(request.irf, len(request.horizons)), len(names) * len(compiled.shocks))
     _check_moments(request)
     return request
+
+
+def read_filter(options: Mapping[str, Any]) -> Filter | None:
+    band = options.get("bandpass_filter") or None
+    return check.chosen_filter(options.get("hp_filter"), (6, 32) if band is True else band, _grid(options))
+
+
+def _grid(options: Mapping[str, Any]) -> int:
+    name = "filtered_theoretical_moments_grid"
+    return check.whole_number(name, options.get(name, options.get("hp_ngrid", GRID)), 8, check.MOST_GRID)
 
 
 def _chosen(given: Any, what: str, known: tuple[str, ...]) -> list[str]:

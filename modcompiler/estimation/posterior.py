@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,6 +30,7 @@ from modcompiler.estimation.values import ValueReader
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.compiled import Array
 from modcompiler.runtime.responses import impulse, linear_response
+from modcompiler.runtime.rule import Rule
 from modcompiler.runtime.session import Recipe
 from modcompiler.runtime.solution import Solution
 
@@ -240,6 +241,17 @@ class Posterior:
         draws: int = 500,
     ) -> Bands:
         """The response to one standard deviation of `shock`, as in `Solution.irf`, with credible bands."""
+        return self._responses(impulse, shock, chains, periods, probability, draws)
+
+    def _responses(
+        self,
+        impulse_of: Callable[[Rule, int], Array],
+        shock: str,
+        chains: Chains | pd.DataFrame,
+        periods: int,
+        probability: float,
+        draws: int = 500,
+    ) -> Bands:
         if not isinstance(shock, str) or shock not in self._compiled.shocks:
             raise unknown_name(shock, "shock", self._compiled.shocks)
         if not isinstance(chains, Chains | pd.DataFrame):
@@ -253,7 +265,7 @@ class Posterior:
             for one in self._read.drawn(chains, draws, periods)
         ]
         at, rows = self._compiled.shocks.index(shock), np.arange(len(self._compiled.variables))
-        responses = np.array([linear_response(rule, impulse(rule, at), periods, rows) for rule in rules])
+        responses = np.array([linear_response(rule, impulse_of(rule, at), periods, rows) for rule in rules])
         lower, upper = np.quantile(responses, [(1 - probability) / 2, (1 + probability) / 2], axis=0)
         return self._bands(
             (responses.mean(axis=0), lower, upper), pd.RangeIndex(1, periods + 1, name="period"), probability

@@ -25,6 +25,12 @@ def impulse(rule: Rule, shock: int, size: float | None = None, generalized: bool
     return size * (np.arange(len(rule.covariance)) == shock)
 
 
+def relative_impulse(rule: Rule, shock: int) -> Array:
+    """Dynare's relative_irf: the orthogonalized shock at a size of 100, or of 0.01 above order 1."""
+    shocks = rule.factor[:, shock]
+    return shocks / (shocks[shock] or 1.0) * (100 if rule.order == 1 else 0.01)
+
+
 def linear_response(rule: Rule, shocks: Array, periods: int, rows: Indices) -> Array:
     """The first-order response to `shocks` in period 1, (periods, rows)."""
     own = rule.transition[rule.states]

@@ -110,3 +110,16 @@ def test_the_shipped_example_has_dynares_mode():
     mode = posterior.find_mode()
     assert mode.log_posterior == pytest.approx(-304.413528, abs=1e-3)
     assert mode.log_marginal_likelihood == pytest.approx(-329.358315, abs=0.01)
+
+
+def test_options_left_by_stoch_simul_reach_responses_and_moments(run, model_from):
+    estimation = "estimation(datafile=data, mh_replic=%d, bayesian_irf, irf=2, moments_varendo);"
+    (plain,) = run(PRIOR + estimation % 40)
+    _, relative = run(PRIOR + "stoch_simul(order=1, relative_irf);" + estimation % 40)
+    assert column(relative["irf_e"], "y") == pytest.approx(np.multiply(column(plain["irf_e"], "y"), 100 / 2))
+
+    _, filtered = run(PRIOR + "stoch_simul(order=1, hp_filter=1600);" + estimation % 0)
+    at_mode = model_from(MODEL).with_parameters({"rho": column(filtered["mode"], "mode")[0]})
+    assert column(filtered["moments"], "std") == pytest.approx(
+        list(at_mode.solve().moments(hp_filter=1600).std)
+    )
