@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import math
-import os
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -119,7 +118,9 @@ class _Estimation:
         elif draws:
             self.chains = posterior.sample(draws, checkpoint=checkpoint, **common)
             if checkpoint and (path := self._file("chains.npz")):
-                os.replace(checkpoint, path)
+                # Not a rename: another run into the same folder may have taken the checkpoint away.
+                self.chains.save(path)
+                checkpoint.unlink(missing_ok=True)
         if self.chains:
             yield from self._chain_parts(self.chains)
         if bayesian and (self.chains or options.get("plot_priors", 1)):

@@ -53,8 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from modcompiler.estimation.data.files import read_table
     from modcompiler.runtime.sweep import sweep
+    from modcompiler.tables.files import read_table
 
     if arguments.grid and len(dict(arguments.grid)) < len(arguments.grid):
         raise ModError(

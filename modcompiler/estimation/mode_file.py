@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from modcompiler.errors import ModError, listing, warn
-from modcompiler.estimation.data.contents import read_mat
 from modcompiler.estimation.mode import Mode
 from modcompiler.estimation.storage import reading
 from modcompiler.estimation.target import Target
 from modcompiler.runtime.compiled import Array
+from modcompiler.tables.contents import read_mat
 
 
 def read_mode_file(path: Path, target: Target, complete: bool) -> tuple[Array, Array | None]:

@@ -33,6 +33,8 @@ def relative_impulse(rule: Rule, shock: int) -> Array:
 
 def linear_response(rule: Rule, shocks: Array, periods: int, rows: Indices) -> Array:
     """The first-order response to `shocks` in period 1, (periods, rows)."""
+    if periods == 1:
+        return (rule.impact[rows] @ shocks)[None]
     own = rule.transition[rule.states]
     states = np.zeros((periods, len(own)))
     state = rule.impact[rule.states] @ shocks

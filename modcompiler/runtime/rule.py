@@ -129,6 +129,9 @@ def monomials(count: int, degree: int) -> Indices:
 
 def triangular_root(covariance: Array) -> Array:
     """Cholesky's factor, also of a singular matrix: a shock that earlier ones explain gets a zero column."""
+    variances = covariance.diagonal()
+    if np.count_nonzero(covariance) == np.count_nonzero(variances):
+        return np.diag(np.sqrt(np.maximum(variances, 0.0)))
     root = np.zeros_like(covariance, dtype=float)
     for j in range(len(root)):
         rest = covariance[j:, j] - root[j:, :j] @ root[j, :j]

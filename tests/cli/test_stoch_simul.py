@@ -144,7 +144,7 @@ def test_a_third_order_run_imports_no_heavy_library(mod_file):
     assert not {"pandas", "numba", "matplotlib", "scipy.signal"} & set(done.stdout.splitlines()[-1].split())
 
 
-HUGE = "var x y; varexo e u; model(linear); x = 0.99*x(-1) + e; y = x - u; end; shocks; var u = 1; var e = %s; end;"
+HUGE = "var x; varexo e; model(linear); x = 0.99*x(-1) + e; end; shocks; var e = 1e308; end;"
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -153,7 +153,7 @@ HUGE = "var x y; varexo e u; model(linear); x = 0.99*x(-1) + e; y = x - u; end; 
     ["ar=1", "hp_filter=1e9", "periods=200", "nomoments, spectral_density"],
 )
 def test_a_variance_that_overflows_is_not_zero_or_a_unit_root(mod_file, capsys, options):
-    assert main(["run", str(mod_file(HUGE % "1e308" + f"stoch_simul({options});"))]) == 1
+    assert main(["run", str(mod_file(HUGE + f"stoch_simul({options});"))]) == 1
     assert "too large for floating point" in capsys.readouterr().err
 
 

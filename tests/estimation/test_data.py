@@ -1,6 +1,7 @@
 """Data as people and spreadsheets save them give the clean file's sample, or a message with the cause."""
 
 import datetime
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -9,8 +10,8 @@ import pytest
 from scipy import io
 
 from modcompiler import ModError
-from modcompiler.estimation.data.files import read_table
 from modcompiler.estimation.data.sample import read_sample
+from modcompiler.tables.files import read_table
 
 VALUES = [[1.5, -0.25], [1234.5, np.nan], [2.0, 0.001]]
 QUARTERS = ["1999Q3", "1999Q4", "2000Q1"]
@@ -176,3 +177,16 @@ def test_windows_and_logs(mod_file):
 def test_any_table(mod_file):
     table = read_table(mod_file("Grid\n;beta;rh\n0;0,99;0,5\n", "grid.csv"), ["beta", "rho"])
     assert table.to_dict("list") == {"beta": [0.99], "rh": [0.5]}
+
+
+def test_a_workbook_of_excel_97(tmp_path):
+    # The cells of test_workbooks, with a column of truth values and one of errors beside them.
+    path = Path(__file__).with_name("old_workbook.xls")
+    assert_clean(read(path.with_suffix("")))
+    assert read(path, ["y"], xls_sheet=2, xls_range="B3:B5").values.tolist() == [[1.5], [1234.5]]
+    for name, cell in {"flag": "True", "broken": "#DIV/0!"}.items():
+        with pytest.raises(ModError, match=f"row 4: '{cell}' in column '{name}' is not a number"):
+            read(path, [name])
+    (tmp_path / "cut.xls").write_bytes(path.read_bytes()[:900])
+    with pytest.raises(ModError, match="cannot be read as an Excel workbook"):
+        read(tmp_path / "cut.xls")

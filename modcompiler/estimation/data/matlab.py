@@ -12,8 +12,8 @@ import numpy as np
 
 from modcompiler.errors import ModError, Position
 from modcompiler.estimation.data import matlab_arrays as arrays
-from modcompiler.estimation.data.contents import read_mat, read_text
 from modcompiler.runtime.compiled import Array
+from modcompiler.tables.contents import read_mat, read_text
 
 MOST_CHARACTERS = 5_000_000
 MOST_FILES = 20

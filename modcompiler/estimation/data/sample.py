@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 
 from modcompiler.errors import ModError
-from modcompiler.estimation.data.cells import Row, frame_from_rows, missing_series, tidy
-from modcompiler.estimation.data.dates import as_period, as_periods, date_index, readings
 from modcompiler.estimation.data.files import find_data_file, read_data_file
 from modcompiler.estimation.options import flag
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.compiled import Array
+from modcompiler.tables.cells import Row, frame_from_rows, missing_series, tidy
+from modcompiler.tables.dates import as_period, as_periods, date_index, readings
 
 
 @dataclass(frozen=True, eq=False)

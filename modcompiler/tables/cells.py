@@ -1,4 +1,4 @@
-"""Finding the observed series in a grid of cells, as people and spreadsheets lay them out."""
+"""Finding named columns of numbers in a grid of cells, as people and spreadsheets lay them out."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from modcompiler.errors import ModError, listing, nearest, warn
-from modcompiler.estimation.data.dates import date_index, readings
+from modcompiler.tables.dates import date_index, readings
 
 _MISSING = {"", "nan", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "null", "none", ".", ".."}
 _DATE_HEADING = re.compile(r"|dates?|time|period|quarter|month|year|obs(ervation)?(.date)?|datum", re.I)
@@ -59,6 +59,13 @@ def frame_from_rows(
     rows: Sequence[Row], wanted: Sequence[str], source: str, decimal: str | None, delimiter: str = ""
 ) -> pd.DataFrame:
     """The `wanted` columns of tidy rows, indexed by their dates, or from 1 if there are none."""
+    return read_columns(rows, wanted, source, decimal, delimiter)[0]
+
+
+def read_columns(
+    rows: Sequence[Row], wanted: Sequence[str], source: str, decimal: str | None, delimiter: str
+) -> tuple[pd.DataFrame, list[Row]]:
+    """`frame_from_rows`, and the rows that it was read from."""
     top = heading_row(rows, wanted, source)
     if heading_score(rows[top].cells, wanted)[0] < len(wanted):
         raise missing_series(source, wanted, rows[top].cells)
@@ -89,7 +96,7 @@ def frame_from_rows(
         index = pd.RangeIndex(1, len(filled) + 1)
     mark = decimal or _decimal_mark(filled, columns, source, delimiter)
     values = [[_number(row, c, headings[c], mark, source) for c in columns] for row in filled]
-    return pd.DataFrame(np.array(values, dtype=float), index=index, columns=list(wanted))
+    return pd.DataFrame(np.array(values, dtype=float), index=index, columns=list(wanted)), filled
 
 
 def heading_row(rows: Sequence[Row], wanted: Sequence[str], source: str) -> int:
