@@ -13,6 +13,8 @@ from pathlib import Path
 
 # For both sides. On matrices this small, more threads only slow Dynare down, which would flatter us.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# An installed package has its bytecode; a checkout must be allowed to write it.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 from benchmarks.cases import all_cases  # noqa: E402
 from modcompiler import ModWarning  # noqa: E402

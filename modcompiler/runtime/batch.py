@@ -1,4 +1,4 @@
-"""Steady states and Jacobians at many settings of one model, each generated function called once for all."""
+"""First-order solutions at many settings of one model, each generated function called once for all."""
 
 from __future__ import annotations
 
@@ -6,18 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modcompiler.runtime.compiled import Array
+from modcompiler.runtime.first_order import FirstOrder, solve_batch
 from modcompiler.runtime.layout import Layout
 from modcompiler.runtime.setting import Setting, SteadyState
 
 _EXACT = 1e-10
 
 
-def linearize_all(settings: Sequence[Setting]) -> list[tuple[SteadyState, Array] | None]:
-    """Each setting's steady state, and the entries of its `Layout`.
+def closed_forms(settings: Sequence[Setting]) -> list[SteadyState | None]:
+    """Each setting's steady state, where a closed form sets every variable and holds to rounding error.
 
-    This is only a shortcut, for a closed form that sets every variable and solves every equation to rounding
-    error. For any other setting it gives None, and `steady_state` has the last word.
+    For any other setting it gives None, and `steady_state` has the last word.
     """
     if not settings:
         return []
@@ -40,10 +39,23 @@ def linearize_all(settings: Sequence[Setting]) -> list[tuple[SteadyState, Array]
         exact = np.isfinite(flat[:size]).all(axis=0)
         for equation in compiled.all_equations:
             exact &= np.abs(equation.functions[0](*equation.pick(values))) < _EXACT
-    entries = compiled.derived(Layout).entries_by_column(values, count)
+    points = zip(np.ravel(exact), *np.split(flat.T.copy(), [size, first_parameter], axis=1), strict=True)
+    return [SteadyState(compiled, *parts) if ok else None for ok, *parts in points]
+
+
+def first_orders(steady_states: Sequence[SteadyState], criterium: float) -> list[FirstOrder | None]:
+    """The solution around each steady state; None where `solve_first_order` has more to do or to say."""
+    if not steady_states:
+        return []
+    compiled = steady_states[0].compiled
+    layout = compiled.derived(Layout)
+    parts = zip(
+        *((steady.endogenous, steady.exogenous, steady.parameters) for steady in steady_states), strict=True
+    )
+    values = compiled.values(*(np.array(part).T.copy() for part in parts))
+    entries = layout.entries_by_column(values, len(steady_states)).T.copy()
+    rules = solve_batch(layout, entries, criterium)
     return [
-        (SteadyState(compiled, point[:size], point[size:first_parameter], point[first_parameter:]), row)
-        if ok
-        else None
-        for ok, point, row in zip(np.ravel(exact), flat.T.copy(), entries.T.copy(), strict=True)
+        FirstOrder(layout, steady, *rule, row) if rule else None
+        for steady, rule, row in zip(steady_states, rules, entries, strict=True)
     ]

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from modcompiler.errors import ModError, Position
 from modcompiler.functions import from_python
+from modcompiler.runtime.special import speed_up
 from modcompiler.steps import Step
 
 FORMAT = 1
@@ -119,6 +120,7 @@ class Compiled:
         self._derived: dict[Any, Any] = {}
         module: dict[str, Any] = {"__name__": "generated", "__builtins__": {"__import__": __import__}}
         exec(code or compile(source, "<generated>", "exec", dont_inherit=True, optimize=0), module)
+        speed_up(module)
 
         self.variables: tuple[str, ...] = tuple(module["VARIABLES"])
         self.shocks: tuple[str, ...] = tuple(module["SHOCKS"])

@@ -18,6 +18,8 @@ from modcompiler.runtime.stages import Plan, Stage
 
 CRITERIUM = 1.000001
 """A root of larger modulus is explosive, so unit roots count as stable. It is Dynare's qz_criterium."""
+_BATCH_VALUES = 200_000
+"""So that a batch's matrices stay in the processor's cache."""
 _STEEP = 1e3
 """A stable transition with larger entries has powers that cancel. Later stages multiply by it and would lose
 digits that one QZ of the whole model keeps."""
@@ -44,7 +46,7 @@ class FirstOrder:
 
     @cached_property
     def levels(self) -> Array:
-        return self.layout.levels(self.steady.values)
+        return self.layout.levels(self.steady)
 
     @cached_property
     def roots(self) -> Array:
@@ -104,7 +106,7 @@ def roots(layout: Layout, entries: Array) -> Array:
     _require_finite(layout, entries)
     plan, pencils = layout.compiled.derived(_prepare, layout, False)
     with np.errstate(all="ignore"):
-        storage = plan.storage(plan.scaling.apply(entries)[0])
+        storage = plan.storage(plan.scaling.apply(entries[None])[0])
         try:
             found = [pencils[stage].roots(stage.matrix(storage)) for stage in plan.stages]
         except Singular:
@@ -115,23 +117,46 @@ def roots(layout: Layout, entries: Array) -> Array:
     return together[np.argsort(np.abs(together), kind="stable")]
 
 
-def _by_qz(layout: Layout, entries: Array, criterium: float, whole: bool = False) -> tuple[Array, Array]:
+def solve_batch(layout: Layout, entries: Array, criterium: float) -> list[tuple[Array, Array] | None]:
+    """`solve_entries` for each row of `entries`; None where that function has more to do or to say."""
+    finite = np.isfinite(entries).all(axis=1)
+    share = max(1, _BATCH_VALUES // (layout.size * layout.width))
+    rules: list[tuple[Array, Array] | None] = [None] * len(entries)
+    for start in range(0, len(entries), share):
+        if len(members := start + np.flatnonzero(finite[start : start + share])):
+            with np.errstate(all="ignore"):
+                transition, impact, steepness = _solve_plan(layout, entries[members], criterium, False)
+            for index in np.flatnonzero(steepness <= _STEEP).tolist():
+                rules[members[index]] = transition[index], impact[index]
+    return rules
+
+
+def _solve_plan(layout: Layout, entries: Array, criterium: float, whole: bool) -> tuple[Array, Array, Array]:
+    """Transitions, impacts, and each scaled transition's largest entry, which is NaN for a failure."""
     plan, pencils = layout.compiled.derived(_prepare, layout, whole)
     scaled, units = plan.scaling.apply(entries)
     rule = solve_stages(plan, pencils, plan.storage(scaled), criterium)
-    if len(plan.stages) > 1 and np.abs(rule[plan.states, plan.shocks :]).max(initial=0) > _STEEP:
+    steepness = np.abs(rule.take(plan.states, axis=1)[:, :, plan.shocks :]).max(axis=(1, 2), initial=0)
+    rule = rule.take(plan.place_of, axis=1) * units[:, :, None]
+    steepness[~np.isfinite(rule.sum(axis=(1, 2)))] = np.nan
+    transition = rule.take(plan.state_columns, axis=2) / units[:, None, layout.states]
+    return transition, rule[:, :, : len(layout.compiled.shocks)].copy(), steepness
+
+
+def _by_qz(layout: Layout, entries: Array, criterium: float, whole: bool = False) -> tuple[Array, Array]:
+    (transition,), (impact,), (steepness,) = _solve_plan(layout, entries[None], criterium, whole)
+    if np.isnan(steepness):
+        raise Unsolved
+    if steepness > _STEEP and not whole:
         with suppress(Unsolved):
             return _by_qz(layout, entries, criterium, whole=True)
-    rule = rule[plan.place_of] * units[:, None]
-    if not np.isfinite(rule.sum()):
-        raise Unsolved
-    return rule.take(plan.state_columns, axis=1) / units[layout.states], rule[:, : plan.shocks].copy()
+    return transition, impact
 
 
 def _by_iteration(layout: Layout, entries: Array, criterium: float) -> tuple[Array, Array]:
     from modcompiler.runtime.quadratic import solve_quadratic
 
-    scaled, units = layout.compiled.derived(_prepare, layout, False)[0].scaling.apply(entries)
+    (scaled,), (units,) = layout.compiled.derived(_prepare, layout, False)[0].scaling.apply(entries[None])
     transition, impact = solve_quadratic(layout.jacobian(scaled), criterium)
     return (units[:, None] * transition / units)[:, layout.states], units[:, None] * impact
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from modcompiler.runtime.compiled import Array, Compiled, Equation, Values
+from modcompiler.runtime.setting import SteadyState
 
 NO_COLUMN = -1
 
@@ -57,6 +58,8 @@ class Layout:
         self._coefficients = np.array([coefficient for *_, coefficient in self._linear])
         self._jacobians = [(equation.functions[1], equation.pick) for equation in compiled.equations]
 
+        self._level_slots = np.array([origin[0] if origin else -1 for origin in self.origins], dtype=np.intp)
+
         used = np.zeros(self.width, dtype=bool)
         used[self.entry_columns] = True
         self.states = np.flatnonzero(used[: self.size])
@@ -92,9 +95,9 @@ class Layout:
         jacobian[self.entry_rows, self.entry_columns] = entries
         return jacobian
 
-    def levels(self, values: Values) -> Array:
+    def levels(self, steady: SteadyState) -> Array:
         """The steady state of all `size` variables."""
-        return np.array([values[origin[0]] if origin else 0.0 for origin in self.origins])
+        return np.concatenate([steady.endogenous, steady.exogenous, [0.0]])[self._level_slots]
 
     def _column(self, index: int, lag: int | None) -> int:
         return 3 * self.size + index if lag is None else (lag + 1) * self.size + index

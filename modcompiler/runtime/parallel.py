@@ -27,8 +27,8 @@ def run_tasks(
 ) -> list[Any]:
     """`function` of each item. Both are pickled; `on_result(index, result)` runs here, as each one ends.
 
-    `client` is a Dask client or a scheduler's address. Without it there are `workers` local processes (one
-    for each core by default), which stay for the next call.
+    `client` is a Dask client or a scheduler's address. Without it `workers` local processes share the work
+    (one for each core by default): this one, and others that stay for the next call.
     """
     items = list(items)
     if workers is not None and (
@@ -41,7 +41,7 @@ def run_tasks(
     elif count > 1:
         from modcompiler.runtime.workers import on_workers
 
-        finished = on_workers([pickle.dumps((function, item)) for item in items], count)
+        finished = on_workers(function, items, count, lambda item: _here(function, item))
     else:
         finished = ((index, _here(function, item)) for index, item in enumerate(items))
     results: list[Any] = [None] * len(items)

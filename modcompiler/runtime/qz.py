@@ -7,6 +7,8 @@ It has no static variable, and none of the zero or infinite roots that the patte
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -72,14 +74,15 @@ class Pencil:
         self._template[defined + np.arange(count), row + np.arange(count)] = -1
 
     def system(self, matrix: Array) -> Array:
-        system = self._template.copy()
-        system.ravel()[self._target] = matrix.T.ravel()[self._source]
-        return system.T
+        """The system of each of a batch of `Stage.matrix`."""
+        system = np.repeat(self._template[None], len(matrix), axis=0)
+        system.reshape(len(matrix), -1)[:, self._target] = matrix.mT.reshape(len(matrix), -1)[:, self._source]
+        return system.mT
 
     def factors(self, system: Array) -> tuple[Array, Array, Array]:
         """A2, C1 and C2."""
         size, middle = self._size, self._size + self.past
-        return system[size:middle, :size], system[:size, -self.future :], system[middle:, :size]
+        return system[:, size:middle, :size], system[:, :size, -self.future :], system[:, middle:, :size]
 
     def _reduced(self, system: Array) -> tuple[Array, Array]:
         """(N, L) with N v + L v(+1) = 0 for v = (k(-1), f)."""
@@ -92,8 +95,8 @@ class Pencil:
         return reduced[:, :order], reduced[:, order:]
 
     def roots(self, matrix: Array) -> Array:
-        """The pencil's generalized eigenvalues, as complex numbers."""
-        now, ahead = self._reduced(self.system(matrix))
+        """The generalized eigenvalues of a batch of one, as complex numbers."""
+        now, ahead = self._reduced(self.system(matrix)[0])
         if not len(now):
             return np.zeros(0, dtype=complex)
         real, imaginary, divisor, *_, info = lapack.dggev(now, -ahead, compute_vl=0, compute_vr=0)
@@ -103,23 +106,31 @@ class Pencil:
         finite = np.abs(divisor) > 1e-15 * np.abs(dividend)
         return np.where(finite, dividend / np.where(finite, divisor, 1), np.inf)
 
-    def expectations(self, system: Array, criterium: float) -> Array:
-        """X, with f = X k(-1) on the stable path."""
+    def expectations(self, system: Array, criterium: float) -> tuple[Array, Array]:
+        """For each member of the batch, X with f = X k(-1) on the stable path, and whether there is none."""
+        found, failed = np.zeros((len(system), self.future, self.past)), np.ones(len(system), dtype=bool)
+        for member, one in enumerate(system):
+            with suppress(Unsolved):
+                found[member], failed[member] = self._expectation(one, criterium), False
+        return found, failed | (np.abs(found).max(axis=(1, 2), initial=0) > 1 / _RANK)
+
+    def _expectation(self, system: Array, criterium: float) -> Array:
         now, ahead = self._reduced(system)
-        s, t, _, real, imaginary, divisor, _, z, _, info = lapack.dgges(
-            _never, now, -ahead, jobvsl=0, sort_t=0
+        # The reciprocal roots, as the QZ tends to leave large ones first and so has fewer to reorder.
+        s, t, _, real, imaginary, dividend, _, z, _, info = lapack.dgges(
+            _never, ahead, now, jobvsl=0, sort_t=0
         )
-        dividend = np.hypot(real, imaginary)
+        divisor = np.hypot(real, imaginary)
         stable = dividend <= criterium * divisor
         if info or np.count_nonzero(stable) != self.past or (dividend + divisor).min() < _BOTH_ZERO:
             raise Unsolved
         if not self.past:
-            return np.zeros((self.future, 0))
+            return z[:, :0]
         *_, z, _, _, _, _, info = lapack.dtgsen(
             stable, s, t, z, z, ijob=0, wantq=0, lwork=4 * len(z) + 16, liwork=1, overwrite_a=1, overwrite_b=1
         )
         *_, transposed, failed = lapack.dgesv(z[: self.past, : self.past].T, z[self.past :, : self.past].T)
-        if info or failed or not np.abs(transposed).max(initial=0) < 1 / _RANK:
+        if info or failed:
             raise Unsolved
         return transposed.T
 

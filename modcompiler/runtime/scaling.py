@@ -21,10 +21,11 @@ class _Groups:
 
     def scales(self, sizes: Array) -> Array:
         """Powers of two, which scale without rounding, that bring each group's largest near one."""
-        largest = np.maximum.reduceat(sizes[self._members], self._starts) if len(self._starts) else sizes[:0]
-        if len(largest) < self._count:
-            largest, found = np.ones(self._count), largest
-            largest[self._present] = found
+        largest = np.zeros((len(sizes), self._count))  # an empty group gets the scale one
+        if len(self._starts):
+            largest[:, self._present] = np.maximum.reduceat(
+                sizes.take(self._members, axis=1), self._starts, axis=1
+            )
         return np.ldexp(1.0, -np.maximum(np.frexp(largest)[1], -1000))
 
 
@@ -37,20 +38,20 @@ class Scaling:
         self._variables = np.where(layout.entry_columns < 3 * size, layout.entry_columns % size, size)
         self._dates = layout.entry_columns[self._own] // size
         self._by_row = _Groups(self._own, self._rows[self._own], size)
-        self._by_variable = _Groups(self._own, self._variables[self._own], size)
+        self._by_variable = _Groups(self._own, self._variables[self._own], size + 1)
 
     def apply(self, entries: Array) -> tuple[Array, Array]:
-        """The Jacobian's entries in the new units, and each variable's unit: y = unit * scaled y."""
-        scaled = entries * self._by_row.scales(np.abs(entries))[self._rows]
-        units = np.ones(self._size + 1)
-        units[:-1] = self._by_variable.scales(np.abs(scaled))
-        scaled *= units[self._variables]
-        sizes = np.abs(scaled[self._own])
-        if np.count_nonzero(sizes > _TINY) < np.count_nonzero(sizes) and self._ill_conditioned(scaled):
-            rows, more = self._by_matching(sizes)
-            scaled *= rows[self._rows] * np.append(more, 1.0)[self._variables]
-            units[:-1] *= more
-        return scaled, units[:-1]
+        """Each row of Jacobian entries in its new units, and each variable's unit: y = unit * scaled y."""
+        scaled = entries * self._by_row.scales(np.abs(entries)).take(self._rows, axis=1)
+        units = self._by_variable.scales(np.abs(scaled))
+        scaled *= units.take(self._variables, axis=1)
+        sizes = np.abs(scaled.take(self._own, axis=1))
+        for member in np.flatnonzero(((sizes < _TINY) & (sizes > 0)).any(axis=1)):
+            if self._ill_conditioned(scaled[member]):
+                rows, more = self._by_matching(sizes[member])
+                scaled[member] *= rows[self._rows] * np.append(more, 1.0)[self._variables]
+                units[member, :-1] *= more
+        return scaled, units[:, :-1]
 
     def _dense(self, values: Array) -> Array:
         places = self._rows[self._own] * self._size + self._variables[self._own]

@@ -90,7 +90,8 @@ class Stage:
         self.coupled_states, self.lone_states = np.flatnonzero(coupled), np.flatnonzero(~coupled)
 
     def matrix(self, storage: Array) -> Array:
-        return storage[self.storage].reshape(self.width, self.size).T
+        """(batch, size, width)."""
+        return storage[:, self.storage].reshape(-1, self.width, self.size).mT
 
 
 def _cover(rows: Indices, columns: Indices) -> tuple[Indices, Indices]:
@@ -109,7 +110,8 @@ class Plan:
     def __init__(self, layout: Layout, whole: bool = False) -> None:
         size = layout.size
         self.scaling = Scaling(layout)
-        self.shocks = layout.width - 3 * size
+        self.shocks = max(layout.width - 3 * size, 1)
+        """At least one, so that every stage has a column in which to report a failure."""
         self.dates = np.minimum(layout.entry_columns // size, _SHOCK)
         variables = layout.entry_columns - self.dates * size
         self.row_entries: list[list[int]] = [[] for _ in range(size)]
@@ -133,16 +135,21 @@ class Plan:
 
         self.targets = np.zeros(len(variables), dtype=np.intp)
         self.stages: list[Stage] = []
-        start = self._length = 0
+        start = self.length = 0
         for group in groups:
-            stage = Stage(self, group, start, [row for block in group for row in block.rows], self._length)
+            stage = Stage(self, group, start, [row for block in group for row in block.rows], self.length)
             self.stages.append(stage)
-            start, self._length = stage.span.stop, stage.storage.stop
+            start, self.length = stage.span.stop, stage.storage.stop
+        simple = [stage for stage in self.stages if stage.diagonal and not len(stage.forward)]
+        self.divisors = _indices(
+            [s.storage.start + row * (s.size + 1) for s in simple for row in range(s.size)]
+        )
+        """Where the diagonals stand in the storage, for the stages that are solved by dividing by them."""
 
     def storage(self, entries: Array) -> Array:
-        """All the stages' matrices in one flat array."""
-        storage = np.zeros(self._length)
-        storage[self.targets] = entries
+        """All the stages' matrices in one row, for each row of entries."""
+        storage = np.zeros((len(entries), self.length))
+        storage[:, self.targets] = entries
         return storage
 
 

@@ -5,15 +5,16 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from modcompiler.errors import ModError, ModWarning
-from modcompiler.runtime.batch import linearize_all
+from modcompiler.runtime.batch import closed_forms, first_orders
 from modcompiler.runtime.compiled import Array, Indices
 from modcompiler.runtime.filters import Filter
-from modcompiler.runtime.first_order import CRITERIUM, FirstOrder, NoUniqueSolution, solve_entries
+from modcompiler.runtime.first_order import CRITERIUM, FirstOrder, NoUniqueSolution, solve_first_order
 from modcompiler.runtime.layout import Layout
 from modcompiler.runtime.moments import Theoretical
 from modcompiler.runtime.perturbation import Perturbation, perturb
@@ -77,6 +78,7 @@ def answer_all(task: tuple[Questions, Array]) -> list[Outcome]:
     blank = np.full(questions.width(), np.nan)
     outcomes: dict[int, Outcome] = {}
     settings: dict[int, Setting] = {}
+    found: dict[int, SteadyState] = {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ModWarning)  # the sweep's own check has given them once
         for index, point in enumerate(points.tolist()):
@@ -85,33 +87,46 @@ def answer_all(task: tuple[Questions, Array]) -> list[Outcome]:
                 settings[index] = questions.recipe.with_overrides(values).first_setting()
             except ModError as error:
                 outcomes[index] = _failed("invalid values", error, blank)
-        for (index, setting), shortcut in zip(
-            settings.items(), linearize_all(list(settings.values())), strict=True
+        for index, steady in zip(settings, closed_forms(list(settings.values())), strict=True):
+            try:
+                found[index] = steady or _steady_state(settings[index], questions.guess)
+            except ModError as error:
+                outcomes[index] = _failed("no steady state", error, blank)
+        for criterium, group in groupby(
+            found, lambda i: settings[i].options.get("qz_criterium") or CRITERIUM
         ):
-            outcomes[index] = _answer(questions, setting, shortcut, blank.copy())
+            indices = list(group)
+            for index, solved in zip(
+                indices, first_orders([found[i] for i in indices], criterium), strict=True
+            ):
+                outcomes[index] = _answer(
+                    questions, settings[index], found[index], solved, criterium, blank.copy()
+                )
     return [outcomes[index] for index in range(len(points))]
 
 
 def _answer(
-    questions: Questions, setting: Setting, shortcut: tuple[SteadyState, Array] | None, values: Array
+    questions: Questions,
+    setting: Setting,
+    steady: SteadyState,
+    solved: FirstOrder | None,
+    criterium: float,
+    values: Array,
 ) -> Outcome:
-    layout = setting.compiled.derived(Layout)
-    try:
-        steady, entries = shortcut or (_steady_state(setting, questions.guess), None)
-    except ModError as error:
-        return _failed("no steady state", error, values)
     filled = 0
     if "steady_state" in questions.results:
         filled = len(questions.variables)
         values[:filled] = steady.endogenous[questions.variables]
     try:
-        entries = layout.entries(steady.values) if entries is None else entries
-        rule = solve_entries(layout, entries, "qz", setting.options.get("qz_criterium") or CRITERIUM)
+        solved = solved or solve_first_order(setting.compiled.derived(Layout), steady, criterium=criterium)
         if filled < len(values):
-            solved = Perturbation(setting, FirstOrder(layout, steady, *rule, entries))
-            if questions.order > 1 or questions.loglinear:
-                solved = perturb(setting, steady, questions.order, questions.loglinear, "qz")
-            values[filled:] = np.concatenate(_dynamics(questions, solved), axis=None)
+            plain = questions.order == 1 and not questions.loglinear
+            result = (
+                Perturbation(setting, solved)
+                if plain
+                else perturb(setting, steady, questions.order, questions.loglinear, "qz")
+            )
+            values[filled:] = np.concatenate(_dynamics(questions, result), axis=None)
     except ModError as error:
         return _failed(
             _STATUSES[error.code] if isinstance(error, NoUniqueSolution) else "failed", error, values

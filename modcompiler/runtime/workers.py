@@ -15,74 +15,114 @@ import subprocess
 import sys
 import threading
 import warnings
-from collections.abc import Generator, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from typing import Any
-
-from modcompiler.errors import ModError
 
 _ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-_idle: list[subprocess.Popen[bytes]] = []
+Worker = subprocess.Popen[bytes]
+_idle: list[Worker] = []
 
 
-def on_workers(tasks: Sequence[bytes], count: int) -> Generator[tuple[int, Any], None, None]:
-    """Each task's index and result, as they end. A task whose worker dies is given to a new one, once."""
-    waiting = list(enumerate(tasks))[::-1]
-    done: queue.SimpleQueue[tuple[subprocess.Popen[bytes], int, bytes | None]] = queue.SimpleQueue()
-    busy: list[subprocess.Popen[bytes]] = []
-    retried: set[int] = set()
-    try:
-        while waiting or busy:
-            while waiting and len(busy) < count:
-                busy.append(_worker())
-                threading.Thread(target=_exchange, args=(busy[-1], *waiting.pop(), done), daemon=True).start()
-            worker, index, answer = done.get()
-            busy.remove(worker)
-            if answer is None:
+def on_workers(
+    function: Callable[[Any], Any], items: Sequence[Any], count: int, here: Callable[[Any], Any]
+) -> Generator[tuple[int, Any], None, None]:
+    """Each item's index and result, as they end, from `count` - 1 workers and from `here` in this process.
+
+    A worker takes tasks only once it has started up, so short work never waits for one.
+    """
+    waiting = deque(range(len(items)))
+    done: queue.SimpleQueue[tuple[int, bytes | None]] = queue.SimpleQueue()
+    busy: set[Worker] = set()
+
+    def feed() -> None:
+        worker, index = None, None
+        try:
+            worker = _ready_worker(function)
+            while worker and (index := _next(waiting)) is not None:
+                busy.add(worker)
+                answer = _exchange(worker, pickle.dumps((function, items[index])))
+                busy.discard(worker)
+                if answer is None:
+                    return
+                done.put((index, answer))
+            if worker:
+                _idle.append(worker)
+                worker = None
+        finally:
+            if worker:
                 _stop(worker)
-                if index in retried:
-                    raise ModError(
-                        "a worker process died twice on the same task",
-                        hint="it may have run out of memory: try fewer workers",
-                        code="worker-lost",
-                    )
-                retried.add(index)
-                waiting.append((index, tasks[index]))
-                continue
-            _idle.append(worker)
-            failed, result, issued = pickle.loads(answer)
-            for warning in issued:
-                warnings.warn(warning, stacklevel=2)
-            if failed:
-                raise result
-            yield index, result
+            if index is not None:
+                done.put((index, None))
+
+    for _ in range(count - 1):
+        threading.Thread(target=feed, daemon=True).start()
+    try:
+        for _ in items:
+            while True:
+                if done.empty() and (index := _next(waiting)) is not None:
+                    yield index, here(items[index])
+                    break
+                index, answer = done.get()
+                if answer is not None:
+                    yield index, _result(answer)
+                    break
+                waiting.append(index)  # its worker died, and those that are left take it over
     finally:
-        for worker in busy:
-            _stop(worker)
+        waiting.clear()
+        for worker in list(busy):
+            worker.kill()
 
 
-def _worker() -> subprocess.Popen[bytes]:
-    with suppress(IndexError):
-        return _idle.pop()
-    environment = os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+def _next(waiting: deque[int]) -> int | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
 
 
-def _exchange(worker: subprocess.Popen[bytes], index: int, task: bytes, done: Any) -> None:
+def _result(answer: bytes) -> Any:
+    failed, result, issued = pickle.loads(answer)
+    for warning in issued:
+        warnings.warn(warning, stacklevel=2)
+    if failed:
+        raise result
+    return result
+
+
+def _ready_worker(function: Callable[[Any], Any]) -> Worker | None:
+    """A worker that has imported what `function` needs; None if no process can be started."""
+    try:
+        worker = _idle.pop()
+    except IndexError:
+        paths = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
+        try:
+            worker = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | _ONE_THREAD | paths
+            )
+        except OSError:
+            return None
+    if _exchange(worker, pickle.dumps((callable, function))):
+        return worker
+    _stop(worker)
+    return None
+
+
+def _exchange(worker: Worker, task: bytes) -> bytes | None:
     assert worker.stdin and worker.stdout
     try:
         pickle.dump((os.getcwd(), task), worker.stdin)
         worker.stdin.flush()
-        answer = pickle.load(worker.stdout)
+        return bytes(pickle.load(worker.stdout))
     except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-        answer = None
-    done.put((worker, index, answer))
+        return None
 
 
-def _stop(worker: subprocess.Popen[bytes]) -> None:
+def _stop(worker: Worker) -> None:
     worker.kill()
     worker.wait()
     for pipe in (worker.stdin, worker.stdout):

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import threading
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import modcompiler
 from modcompiler import ModError
 from modcompiler.cli.main import main
 from modcompiler.runtime import sweep as sweep_module
+from modcompiler.runtime import workers
 from modcompiler.runtime.parallel import run_tasks
 
 KEYNESIAN = """
@@ -122,21 +124,46 @@ def test_bad_arguments(model_from, points, options, words):
         model_from(GROWTH + CLOSED).sweep(points, **options)
 
 
-def test_local_workers_give_the_serial_results(model_from):
+@pytest.fixture
+def workers_do_it_all(monkeypatch):
+    """Holds this process back in its first task until the worker has taken or lost the others."""
+    original, taken = workers._next, threading.Event()
+
+    def next_task(waiting):
+        index = original(waiting)
+        if threading.current_thread() is threading.main_thread():
+            assert taken.wait(60)
+        elif index is None or index == 99:
+            taken.set()
+        return index
+
+    monkeypatch.setattr(workers, "_next", next_task)
+
+
+def test_local_workers_give_the_serial_results(model_from, workers_do_it_all):
     model = model_from(GROWTH + GUESSED)
     grid = {"alpha": np.linspace(0.2, 0.5, 6), "rho": [0, 0.5, 0.9, 1.1]}
-    serial, parallel = (
-        model.sweep(grid, results=["irf", "std"], periods=2, workers=count) for count in (1, 2)
-    )
+    serial, parallel = (model.sweep(grid, results=["irf", "std"], periods=2, workers=n) for n in (1, 2))
     pd.testing.assert_frame_equal(serial, parallel, check_exact=True)
 
 
-def test_local_workers_that_die_or_fail():
-    with pytest.raises(ModError, match="died twice"):
-        run_tasks(os._exit, [1, 1], workers=2)
+def test_an_error_on_a_local_worker_is_raised_here(workers_do_it_all):
     with pytest.raises(ValueError, match="invalid literal"):
-        run_tasks(int, ["1", "x"], workers=2)
-    assert run_tasks(int, ["1", "2", "3"], workers=2) == [1, 2, 3]
+        run_tasks(int, ["1", "2", "x"], workers=2)
+
+
+class Fatal:
+    """Is 7 in this process, and ends any other that unpickles it."""
+
+    def __int__(self):
+        return 7
+
+    def __reduce__(self):
+        return os._exit, (1,)
+
+
+def test_the_task_of_a_local_worker_that_dies_is_taken_over(workers_do_it_all):
+    assert run_tasks(int, [*["1"] * 99, Fatal(), "2"], workers=2) == [*[1] * 99, 7, 2]
 
 
 def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_results(mod_file, monkeypatch, tmp_path):
