@@ -10,10 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from modcompiler.errors import ModError
 from modcompiler.runtime.compiled import Array, Compiled, Equation, Values
 from modcompiler.runtime.setting import SteadyState
 
 NO_COLUMN = -1
+MOST_VARIABLES = 10_000
+"""With the added ones. The decision rule is a dense matrix."""
 
 
 class Layout:
@@ -28,6 +31,8 @@ class Layout:
     """
 
     def __init__(self, compiled: Compiled, nonlinear: bool = False) -> None:
+        if len(compiled.endogenous) > MOST_VARIABLES:
+            raise _too_large(compiled)
         self.compiled = compiled
         self.names = list(compiled.endogenous)
         self.origins: list[tuple[int, int] | None] = [(slot, 0) for slot in range(len(self.names))]
@@ -139,9 +144,22 @@ class Layout:
         return self._carriers[slot, lag]
 
     def _add(self, name: str, origin: tuple[int, int] | None) -> int:
+        if len(self.names) >= MOST_VARIABLES:
+            raise _too_large(self.compiled)
         self.names.append(name)
         self.origins.append(origin)
         return len(self.names) - 1
+
+
+def _too_large(compiled: Compiled) -> ModError:
+    longest = max(compiled.equations, key=lambda equation: sum(abs(a.lag) for a in equation.arguments))
+    return ModError(
+        f"perturbation takes at most {MOST_VARIABLES:,} variables, "
+        "counting one for each period of a lead or lag",
+        longest.position,
+        hint="shorten the longest leads and lags, or write long sums as recursions",
+        code="limit",
+    )
 
 
 def _far_nonlinear_lead(equation: Equation) -> int:

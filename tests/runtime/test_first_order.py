@@ -143,3 +143,8 @@ def test_a_steep_transition_costs_later_stages_no_digits(model_from):
     np.testing.assert_allclose(
         solve_entries(layout, entries)[0][2], np.array(exact[0, :], float)[0], rtol=1e-7
     )
+
+
+def test_too_many_auxiliaries_are_refused(model_from):
+    with pytest.raises(modcompiler.ModError, match="at most 10,000 variables"):
+        linear(model_from, [f"x{i} = 0.5*x{i}(-1000) + e" for i in range(11)])
