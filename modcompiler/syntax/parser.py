@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 from modcompiler.errors import Findings, Position
 from modcompiler.syntax import tree
-from modcompiler.syntax.macro.expander import expand
+from modcompiler.syntax.macro.expander import expand, first_line_options
 from modcompiler.syntax.scanner import Scanner
 from modcompiler.syntax.sentences import Sentence
 from modcompiler.syntax.source import Fragment, Reader, SourceFile
@@ -26,8 +26,10 @@ def parse_file(
     """
     reader = Reader()
     with _collector_paused():
-        source = expand(reader.read(os.fspath(path)), defines or {}, reader, findings)
-        return tree.File(os.fspath(path), read_statements(source, findings), reader.reads)
+        file = reader.read(os.fspath(path))
+        source = expand(file, defines or {}, reader, findings)
+        strict = all(option[0] != "nostrict" for option in first_line_options(file))
+        return tree.File(os.fspath(path), read_statements(source, findings, strict), reader.reads)
 
 
 def parse_text(text: str, findings: Findings) -> tuple[tree.Statement, ...]:

@@ -10,6 +10,7 @@ from typing import Any
 from modcompiler.errors import Findings
 from modcompiler.syntax import keywords, mistakes, tree
 from modcompiler.syntax.in_passing import declarations_in
+from modcompiler.syntax.lenient import undeclared_shocks, without_idle_names
 from modcompiler.syntax.native import read_native, read_verbatim
 from modcompiler.syntax.scanner import CLOSERS, OPENERS, Scanner, Token, written
 from modcompiler.syntax.sentences import Sentence
@@ -27,14 +28,16 @@ _MATLAB_ASSIGNMENT = re.compile(r"[ \t]*+(?:[({][^;=\n]*[)}][ \t]*)?=")
 _BLOCK_WORDS = ("var", "periods")
 
 
-def read_statements(source: Source, findings: Findings) -> tuple[tree.Statement, ...]:
-    return _Reader(source, findings).read()
+def read_statements(source: Source, findings: Findings, strict: bool = True) -> tuple[tree.Statement, ...]:
+    statements = _Reader(source, findings, strict).read()
+    return statements if strict else without_idle_names(statements, findings)
 
 
 class _Reader:
     """As in Dynare, a keyword or a declared name starts a statement, and anything else a line of MATLAB."""
 
-    def __init__(self, source: Source, findings: Findings) -> None:
+    def __init__(self, source: Source, findings: Findings, strict: bool) -> None:
+        self._strict = strict
         self._scanner = Scanner(source, findings)
         self._findings = findings
         self._statements: list[tree.Statement] = []
@@ -167,7 +170,15 @@ class _Reader:
             for declaration in declarations_in([sentence.tokens for sentence in sentences]):
                 if self._scanner.declared.get(declaration.names[0].name) != declaration.kind:
                     self._declare(declaration)
-            self._statements.append(tree.ModelBlock(options, items, position=keyword.position))
+            block = tree.ModelBlock(options, items, position=keyword.position)
+            if not self._strict:
+                earlier = (
+                    item for s in self._statements if isinstance(s, tree.ModelBlock) for item in s.items
+                )
+                known = {*self._scanner.declared, *(i.name for i in earlier if isinstance(i, tree.Local))}
+                if shocks := undeclared_shocks(block, known, self._findings):
+                    self._declare(shocks)
+            self._statements.append(block)
         else:
             self._statements.append(tree.Block(name, options, items, position=keyword.position))
 

@@ -41,6 +41,12 @@ def expand(file: SourceFile, defines: Mapping[str, object], reader: Reader, find
     return _Expander(file, reader, findings).expand(defines)
 
 
+def first_line_options(file: SourceFile) -> list[re.Match[str]]:
+    """The options in a first line `// --+ options: ... +--`."""
+    line = _OPTIONS_LINE.match(file.text)
+    return list(_OPTION.finditer(file.text, *line.span(1))) if line else []
+
+
 class _Expander:
     def __init__(self, main: SourceFile, reader: Reader, findings: Findings) -> None:
         self._main = main
@@ -82,9 +88,8 @@ class _Expander:
         return self._output.finish()
 
     def _apply_first_line(self) -> None:
-        """Take -D and -I from a first line `// --+ options: ... +--`. Its other options change no result."""
-        line = _OPTIONS_LINE.match(self._main.text)
-        for option in _OPTION.finditer(self._main.text, *line.span(1)) if line else ():
+        """Take -D and -I from the options of the first line."""
+        for option in first_line_options(self._main):
             if option[0].startswith("-I"):
                 self._search.append(os.path.join(self._folder, option[0][2:].replace("\\", "/")))
             elif option[0].startswith("-D"):
