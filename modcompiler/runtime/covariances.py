@@ -35,6 +35,7 @@ class Covariances:
         for (first, second), value in self.entries.items():
             if first in index:
                 matrix[index[first], index[second]] = value
+        matrix.flags.writeable = False
         return matrix
 
     @cached_property

@@ -9,6 +9,9 @@ from modcompiler.errors import Findings, ModError, Position, nearest
 from modcompiler.functions import KEYWORDS
 from modcompiler.syntax import tree
 
+MOST_SHOCKS = 10_000
+"""Their covariance matrix takes memory in the square of their number."""
+
 _KINDS = {
     "var": "variable",
     "varexo": "shock",
@@ -42,6 +45,11 @@ class Scope:
     used: set[str] = field(default_factory=set)
     closed_form_sets: set[str] = field(default_factory=set)
     has_closed_form: bool = False
+    longest_lag: int = 0
+    rewritten: bool = False
+    """Whether the model has diff(), expectation() or var(log)."""
+    dynare_auxiliaries: bool = False
+    """Whether Dynare would put variables of its own after the declared ones."""
 
     def of_kind(self, kind: str) -> list[str]:
         return [name for name, its_kind in self.kinds.items() if its_kind == kind]
@@ -79,6 +87,14 @@ def build_scope(statements: Iterable[tree.Statement], findings: Findings) -> Sco
         elif isinstance(statement, tree.Command) and statement.name == "change_type":
             with findings.catching():
                 _change_type(scope, statement)
+    if surplus := scope.of_kind("shock")[MOST_SHOCKS:]:
+        findings.error(
+            f"the model has more than {MOST_SHOCKS:,} shocks",
+            scope.positions[surplus[0]],
+            hint="combine shocks that enter the same equations, or leave some out",
+            code="limit",
+        )
+        findings.raise_errors()
     return scope
 
 

@@ -18,7 +18,7 @@ from modcompiler.syntax.tree import Call, Chain, Expression, Name, Negate, Numbe
 MOST_LAG = 1000
 MOST_REWRITTEN_NODES = 100_000
 """For diff(), deflators and growth factors, which copy their operands and so can grow exponentially."""
-MOST_DEPTH = 130
+MOST_DEPTH = 180
 
 _ONE, _ZERO = Number(1.0), Number(0.0)
 Shift = int | None
@@ -114,6 +114,7 @@ class Rewriter:
             case Call("steady_state", (argument,)):
                 result = self._rewrite(argument, None)
             case Call("diff", (argument,)):
+                self._scope.rewritten = True
                 earlier = None if shift is None else shift - 1
                 result = Chain(self._rewrite(argument, shift), (("-", self._copy(argument, earlier)),))
             case Call("expectation", (lag, argument)):
@@ -144,6 +145,8 @@ class Rewriter:
         if kind is None:
             return self._trend(node, scope.trends[name], _within_limit(lag, node))
         result = _at(name, lag, node)
+        if lag:
+            scope.dynare_auxiliaries |= abs(lag) > 1 or kind == "shock"
         if name in scope.logged and lag is not None:
             logarithm = self._auxiliary(f"LOG_{name}", Call("log", (Name(name),)), scope.positions[name])
             result = Call("exp", (_at(logarithm, lag, node),))
@@ -203,6 +206,7 @@ class Rewriter:
         )
 
     def _auxiliary(self, name: str, value: Expression, position: Position | None) -> str:
+        self._scope.rewritten = True
         if value not in self._defined:
             name = self._defined[value] = self._fresh(name)
             self.auxiliaries.append(Residual(Name(name), value, {}, self._needed(value), name, position))

@@ -18,7 +18,7 @@ from modcompiler.syntax.builder import Builder
 from modcompiler.syntax.keywords import NEVER_DECLARED, STATEMENTS
 from modcompiler.syntax.scanner import CLOSERS, MARKS, OPENERS, Scanner, Token
 
-MAX_DEPTH = 100
+MAX_DEPTH = 150
 """Levels of an expression's tree, so that later passes may recurse. A sum of any length is one level."""
 
 MAX_SENTENCE_TOKENS = 250_000

@@ -29,7 +29,7 @@ _STEADY_STATES = {"steady_state": "variable", "exo_steady_state": "shock"}
 class Evaluator:
     def __init__(self, workspace: Workspace, files: Files) -> None:
         self.workspace, self._files = workspace, files
-        self._ends: list[int] = []
+        self._ends: list[int | None] = []
         self._depth = 0
 
     def value(self, node: Node) -> Any:
@@ -54,7 +54,8 @@ class Evaluator:
         if kind == "text":
             return value
         if kind == "end" and self._ends:
-            return scalar(float(self._ends[-1]))
+            size = self._ends[-1]
+            return Opaque(values.AUXILIARIES.reason) if size is None else scalar(float(size))
         if kind == "name":
             return (
                 self.workspace.variables[value]
@@ -122,11 +123,16 @@ class Evaluator:
             if name == "params":
                 return row(map(tree.Name, workspace.names("parameter"))).T
             if stem in _NAME_LISTS and ending == "names":
-                return Cell(row(workspace.names(_NAME_LISTS[stem])).T)
-            if name in ("param_nbr", "exo_nbr", "orig_endo_nbr"):
+                return Cell(workspace.column(_NAME_LISTS[stem], workspace.names(_NAME_LISTS[stem])))
+            if name == "endo_nbr" and workspace.scope.dynare_auxiliaries:
+                raise Opaque(values.AUXILIARIES.reason)
+            if name in ("param_nbr", "exo_nbr", "endo_nbr", "orig_endo_nbr"):
                 return scalar(float(len(workspace.names(_NAME_LISTS[stem]))))
         elif base == Node("name", "oo_") and name in _STEADY_STATES:
-            return workspace.steady_state_lost or row(map(tree.Name, workspace.names(_STEADY_STATES[name]))).T
+            kind = _STEADY_STATES[name]
+            return workspace.steady_state_lost or workspace.column(
+                kind, map(tree.Name, workspace.names(kind))
+            )
         if base.kind == "name" and base.value in ("M_", "oo_", "options_"):
             raise Opaque(f"we do not keep {base.value}.{name}")
         struct = self.value(base)
@@ -137,6 +143,9 @@ class Evaluator:
     def _index(self, base: Any, bracket: str, arguments: Sequence[Node]) -> Any:
         array = base.items if isinstance(base, Cell) else values.matrix(base)
         found = values.select(array, self.indices(array, arguments)) if arguments else array
+        whole = found.size == array.size and any(argument.kind == "colon" for argument in arguments)
+        if values.is_open(array) and not whole and any(one is values.AUXILIARIES for one in found.flat):
+            raise Opaque(values.AUXILIARIES.reason)
         if [argument.kind for argument in arguments] == ["colon"]:
             found = found.reshape(-1, 1)
         if isinstance(base, Cell):
@@ -151,12 +160,12 @@ class Evaluator:
         for argument, size in zip(
             arguments, array.shape if len(arguments) == 2 else (array.size,), strict=False
         ):
-            self._ends.append(size)
+            self._ends.append(None if values.is_open(array) and size == array.size else size)
             try:
                 index = values.span(1.0, 1.0, size).T if argument.kind == "colon" else self.value(argument)
             finally:
                 self._ends.pop()
-            numbers = values.elementwise(self.workspace.number, index).astype(float)
+            numbers = values.elementwise(self.workspace.number, values.closed(index)).astype(float)
             if numbers.size and all(isinstance(element, bool | tree.Compare) for element in index.flat):
                 hits = np.flatnonzero(numbers.ravel("F"))
                 numbers = hits.reshape((1, -1) if len(index) == 1 else (-1, 1)) + 1.0

@@ -136,7 +136,7 @@ class Interpreter:
             new = self._evaluator.value(line.value)
             new = self._evaluator.updated(self._workspace.variables.get(name), effects.path_of(target), new)
             self._workspace.store(name, new, line.position)
-            if target.kind == "name" and values.shape(new) == (1, 1):
+            if target.kind == "name" and not values.is_open(new) and values.shape(new) == (1, 1):
                 self._state.note_number(name, line.position)
         except Opaque as opaque:
             self._forget([line], opaque)
@@ -326,7 +326,7 @@ class Interpreter:
             while workspace.number(self._condition(clause)):
                 yield
             return
-        over = self._head(clause)
+        over = values.closed(self._head(clause))
         name = clause.head.targets[0].value
         over = workspace.frozen(over, name, clause.head.position)
         for column in (over.items if isinstance(over, Cell) else values.matrix(over)).T:

@@ -33,11 +33,17 @@ CONSTANTS = {
 }  # fmt: skip
 
 
+_BY_ELEMENT = {*ARITY, "strcmp", "strmatch", "varlist_indices", "cellstr"} - {"min", "max"}
+"""The functions that need not know how long a vector is."""
+
+
 def call(name: str, arguments: list[Any], workspace: Workspace) -> Any:
     """The value of a function in `FUNCTIONS`."""
     function, counts = FUNCTIONS[name]
     if len(arguments) not in counts:
         raise Opaque(f"we do not interpret {name} with {len(arguments)} arguments")
+    if name not in _BY_ELEMENT:
+        arguments = list(map(values.closed, arguments))
     return function(workspace, *arguments)
 
 
@@ -125,6 +131,9 @@ def _diagonal(_: Workspace, value: Any) -> Matrix:
 
 
 def _texts(value: Any) -> Matrix:
+    if isinstance(value, Cell) and values.is_open(value):
+        # No name that a file looks for is that of an auxiliary variable.
+        return row([*map(text, value.items.flat[:-1]), "AUX_"]).reshape(value.items.shape)
     return elementwise(text, value.items) if isinstance(value, Cell) else scalar(text(value))
 
 
@@ -229,7 +238,7 @@ FUNCTIONS: dict[str, tuple[Callable[..., Any], Any]] = {
     "strmatch": (_strmatch, (2, 3)),
     "varlist_indices": (lambda workspace, name, among: _strmatch(workspace, name, among, "exact"), _TWO),
     "char": (lambda _, value: text(value), _ONE),
-    "cellstr": (lambda _, value: Cell(_texts(value)), _ONE),
+    "cellstr": (lambda _, value: value if isinstance(value, Cell) else Cell(_texts(value)), _ONE),
     "deblank": (lambda _, value: text(value).rstrip(), _ONE),
     "strtrim": (lambda _, value: text(value).strip(), _ONE),
     "strcat": (lambda _, *parts: values.join([[text(part).rstrip() for part in parts]], cell=False), _ANY),

@@ -81,28 +81,31 @@ class Records:
         value = False if value is False or value == "" else converted(name, form, _plain(value), position)
         self._output.add("options", position, **{name: value})
 
-    def _written(self, shape: tuple[int, int], path: Sequence[Node], line: Line) -> values.Matrix:
-        """What the assignment puts in an array of this shape, with None where it leaves the old value."""
+    def _written(self, blank: values.Matrix, path: Sequence[Node], line: Line) -> values.Matrix:
+        """What the assignment makes of `blank`, which has None wherever the old value is to stay."""
         assert line.value is not None
         evaluator = self._state.evaluator
         new = values.matrix(evaluator.value(line.value))
         if new.size > 1:
             # Each element is read before any is written.
             new = self._workspace.frozen(new, "assigned", line.position)
-        values.check_size(shape[0] * shape[1])
-        found = evaluator.updated(np.full(shape, None, dtype=object), path, new)
-        if found.shape not in (shape, shape[::-1]):
+        found = evaluator.updated(blank, path, new)
+        if values.is_open(found) != values.is_open(blank):
+            raise Opaque(values.AUXILIARIES.reason)
+        if found.shape not in (blank.shape, blank.shape[::-1]):
             raise Opaque("it changes the size of one of Dynare's arrays")
         return found
 
     def _vector(self, kind: str, path: Sequence[Node], line: Line) -> list[tuple[str, Any]]:
         names = self._workspace.names(kind)
-        written = zip(names, self._written((len(names), 1), path, line).flat, strict=True)
+        blank = self._workspace.column(kind, [None] * len(names))
+        written = zip(names, self._written(blank, path, line).flat, strict=False)
         return [(name, self._workspace.formula(element)) for name, element in written if element is not None]
 
     def _covariance(self, path: Sequence[Node], line: Line) -> None:
         names = self._workspace.names("shock")
-        written = self._written((len(names), len(names)), path, line)
+        values.check_size(len(names) ** 2)
+        written = self._written(np.full((len(names), len(names)), None, dtype=object), path, line)
         rows = []
         for i, j in zip(*np.triu_indices(len(names)), strict=True):
             if written[i, j] != written[j, i]:

@@ -35,6 +35,10 @@ class Opaque(Exception):
         self.reason, self.position = reason, position
 
 
+AUXILIARIES = Opaque("it depends on the auxiliary variables that Dynare lists after the declared ones")
+"""The last element of a vector by variable. It stands for an unknown number of elements."""
+
+
 @dataclass(frozen=True, eq=False)
 class Cell:
     items: Matrix
@@ -47,6 +51,19 @@ def row(elements: Iterable[Any]) -> Matrix:
 
 def scalar(element: Any) -> Matrix:
     return row([element])
+
+
+def is_open(value: Any) -> bool:
+    """Whether `value` ends in `AUXILIARIES`, so that its length is unknown."""
+    array = value.items if isinstance(value, Cell) else value
+    return isinstance(array, np.ndarray) and array.size > 0 and array.flat[-1] is AUXILIARIES
+
+
+def closed(value: Any) -> Any:
+    """`value`, for a use that needs all of it."""
+    if value is AUXILIARIES or is_open(value):
+        raise Opaque(AUXILIARIES.reason)
+    return value
 
 
 def check_size(size: float) -> None:
@@ -64,14 +81,14 @@ def single(value: Any) -> Any:
     """The element of a 1 by 1 matrix."""
     if matrix(value).size != 1:
         raise Opaque(f"it gives {value.size} numbers where one is needed")
-    return value.item()
+    return closed(value.item())
 
 
 def text(value: Any) -> str:
     """A text, or a cell of one: Dynare 4 kept names in rows of characters, and later ones in cells."""
     if isinstance(value, Cell) and value.items.size == 1:
         value = value.items.item()
-    if not isinstance(value, str):
+    if not isinstance(closed(value), str):
         raise Opaque("it gives something else where a text is needed")
     return value
 
@@ -79,7 +96,7 @@ def text(value: Any) -> str:
 def formula(element: Any) -> Expression:
     if isinstance(element, Expression):
         return element
-    return Negate(Number(-float(element))) if element < 0 else Number(abs(float(element)))
+    return Negate(Number(-float(element))) if closed(element) < 0 else Number(abs(float(element)))
 
 
 def truth(element: Any) -> Expression:
@@ -108,6 +125,11 @@ def elementwise(function: Callable[..., Any], *operands: Any) -> Matrix:
     except ValueError:
         raise Opaque("the sizes of its arrays do not agree") from None
     check_size(arrays[0].size)
+    if any(map(is_open, operands)):
+        if 1 not in arrays[0].shape:
+            raise Opaque(AUXILIARIES.reason)
+        known = map(function, *(array.flat[:-1] for array in arrays))
+        return row([*known, AUXILIARIES]).reshape(arrays[0].shape)
     return row(map(function, *(array.flat for array in arrays))).reshape(arrays[0].shape)
 
 
@@ -174,6 +196,8 @@ def span(first: float, step: float, last: float) -> Matrix:
 def join(rows: Sequence[Sequence[Any]], cell: bool) -> Any:
     """What [a b; c d] gives, or with `cell`, {a b; c d}."""
     flat = [value for line in rows for value in line]
+    if len(flat) > 1:
+        flat = list(map(closed, flat))
     if not cell and len(rows) == 1 and any(isinstance(value, str) for value in flat):
         check_size(sum(len(text(value)) for value in flat))
         return "".join(map(text, flat))
@@ -194,6 +218,7 @@ def join(rows: Sequence[Sequence[Any]], cell: bool) -> Any:
 def shape(value: Any) -> tuple[int, ...]:
     if isinstance(value, str):
         return (1, len(value)) if value else (0, 0)
+    closed(value)
     return (1, 1) if isinstance(value, dict) else (value.items if isinstance(value, Cell) else value).shape
 
 

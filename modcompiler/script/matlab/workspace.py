@@ -39,6 +39,11 @@ class Workspace:
     def names(self, kind: str) -> list[str]:
         return [name for name, found in self.scope.kinds.items() if found == kind]
 
+    def column(self, kind: str, elements: Iterable[Any]) -> values.Matrix:
+        """One element for each name of this kind, as Dynare's records hold them."""
+        is_open = kind == "variable" and self.scope.dynare_auxiliaries
+        return values.row([*elements, *[values.AUXILIARIES] * is_open]).T
+
     def spend(self, work: int) -> None:
         self._work += work
         if self._work > MOST_WORK:
@@ -47,7 +52,7 @@ class Workspace:
     def constant(self, element: Any) -> float | None:
         """An element's value, if it depends on no parameter."""
         if not isinstance(element, tree.Expression):
-            return float(element)
+            return float(values.closed(element))
         self._measure(element)
         try:
             with np.errstate(all="ignore"):
