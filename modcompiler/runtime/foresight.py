@@ -189,6 +189,17 @@ def _first_guess(setting: Setting, first: Array, last: SteadyState, periods: int
     path = np.empty((timing.moving, timing.lags + periods + timing.leads))
     path[:] = np.concatenate([last.endogenous, last.exogenous])[:, None]
     path[:, : timing.lags] = first[:, None] if setting.history is None else 0
+    for row in setting.series:
+        name, *numbers = row.arguments
+        if len(numbers) < path.shape[1]:
+            raise ModError(
+                f"this file has {len(numbers)} rows, and {periods} periods need {path.shape[1]}",
+                row.position,
+                hint="add a row for each period of the longest lag and lead, or ask for fewer periods",
+                code="bad-data",
+            )
+        start = 0 if setting.history is None else timing.lags
+        path[compiled.slots[name], start:] = numbers[start : path.shape[1]]
     for (name, period), value in (setting.history or {}).items():
         if zero + period >= 0:
             path[compiled.slots[name], zero + period] = value

@@ -29,7 +29,7 @@ ESTIMATED_BLOCKS = ("estimated_params", "estimated_params_init", "estimated_para
 
 KINDS = COMMANDS | {
     *("parameter", "helper", "options", "if", "refuse", "steady_state_file", "perfect_foresight_setup"),
-    *("initval", "endval", "histval", "shocks", "mshocks", "homotopy_setup"),
+    *("initval", "endval", "histval", "initval_file", "shocks", "mshocks", "homotopy_setup"),
     *("varobs", "data", "estimated_params_remove", "observation_trends", "filter_initial_state"),
     *ESTIMATED_BLOCKS,
 }

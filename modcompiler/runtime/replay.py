@@ -117,7 +117,7 @@ class Replay:
         return Setting(
             self._compiled,
             np.fromiter(values.values(), float, len(self._compiled.parameters)),
-            covariances.matrix.copy(),
+            covariances.matrix,
             before or values.point,
             values.point if before else None,
             self._history,
@@ -333,7 +333,7 @@ class Replay:
         setting = self._setting(step)
         self._set_up = {
             name: getattr(setting, name) for name in ("initial", "terminal", "history", "shock_values")
-        }
+        } | {"series": self._blocks.get("initval_file", ())}
 
     def _rows(self, step: Step) -> None:
         rows = step.arguments if step.options["plain"] else tuple(map(self._evaluated, step.arguments))
@@ -371,6 +371,9 @@ class Replay:
             rows.append(replace(row, arguments=(*names, formula)))
         self._blocks[step.kind] = tuple(rows)
 
+    def _initval_file(self, step: Step) -> None:
+        self._blocks[step.kind] = step.arguments
+
     def _data(self, step: Step) -> None:
         self._blocks["data"] = (step,)
 
@@ -391,6 +394,7 @@ _ACTIONS: dict[str, Callable[[Replay, Step], None]] = {
     "homotopy_setup": Replay._homotopy_setup,
     "perfect_foresight_setup": Replay._perfect_foresight_setup,
     "estimated_params_remove": Replay._estimated_params_remove,
+    "initval_file": Replay._initval_file,
     "data": Replay._data,
     **dict.fromkeys(("varobs", *ESTIMATED_BLOCKS), Replay._rows),
     **dict.fromkeys(("observation_trends", "filter_initial_state"), Replay._late_rows),

@@ -66,7 +66,7 @@ class Setting:
     parameters: Array
     """In the order of `Compiled.parameters`, NaN where there is no value."""
     covariance: Array
-    """Of `Compiled.shocks`."""
+    """Of `Compiled.shocks`. Settings share it, so it is read-only."""
     initial: Point
     terminal: Point | None = None
     history: Mapping[tuple[str, int], float] | None = None
@@ -87,6 +87,8 @@ class Setting:
     """The function of NAME_steadystate.py, if the user asked for it."""
     correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
     """The pairs, in both orders, that shocks blocks gave as a correlation rather than as a covariance."""
+    series: tuple[Step, ...] = ()
+    """The rows of initval_file at a perfect-foresight solver: a name, then its value in each period."""
 
     @property
     def current(self) -> Point:

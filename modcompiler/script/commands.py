@@ -11,6 +11,7 @@ from modcompiler.script import vocabulary
 from modcompiler.script.matlab import values
 from modcompiler.script.matlab.values import Opaque
 from modcompiler.script.options import read_options
+from modcompiler.script.series_files import read_series_file
 from modcompiler.script.state import State
 from modcompiler.script.vocabulary import Entry, Status
 from modcompiler.steps import Step
@@ -42,6 +43,9 @@ class Commands:
             self._output.add("options", position, periods=options.get("value", 0))
         elif name == "unit_root_vars":
             self._output.add("options", position, diffuse_filter=True, nocheck=True)
+        elif name in ("initval_file", "histval_file"):
+            if all(entry.options.get(option.name) is Status.CARRIED for option in given):
+                read_series_file(self._state, name, options, position)
         elif name == "varobs":
             rows = (Step("observed", (node.name,), position=node.position) for node in command.names)
             self._output.add(name, position, *rows)
@@ -121,6 +125,8 @@ class Commands:
     def _foresight(self, command: tree.Command, options: dict[str, Any]) -> None:
         position = command.position
         if command.name != "perfect_foresight_solver":
+            if "datafile" in options:
+                read_series_file(self._state, "initval_file", {"datafile": options.pop("datafile")}, position)
             setup = {
                 key: options.pop(key)
                 for key in vocabulary.COMMANDS["perfect_foresight_setup"].forms

@@ -78,7 +78,7 @@ _DATA = """datafile:text xls_sheet:any xls_range:text first_obs:any nobs:any pre
 _FILTER_OUTPUTS = "filter_covariance filter_decomposition smoothed_state_uncertainty updated_covariance"
 _MODEL = """use_dll block bytecode cutoff mfs static_mfs no_static parallel_local_files
     balanced_growth_test_tol linear_decomposition"""
-_SETUP = "periods:count endval_steady"
+_SETUP = "periods:count endval_steady datafile:text"
 _SOLVER = "maxit:count tolf:number no_homotopy lmmcp:switch linear_approximation noprint print"
 _SOLVER_INERT = """tolx stack_solve_algo solve_algo robust_lin_solve markowitz minimal_solving_periods
     endogenous_terminal_period homotopy_initial_step_size homotopy_min_step_size homotopy_alt_starting_point
@@ -149,9 +149,9 @@ COMMANDS: dict[str, Entry] = {
         refused="partial_information dr_algo",
         note="An order above 3 is refused by `run` and `check`. Correlations are always in the results.",
     ),
-    "perfect_foresight_setup": _carried(_SETUP, refused="datafile"),
+    "perfect_foresight_setup": _carried(_SETUP),
     "perfect_foresight_solver": _carried(_SOLVER, inert=_SOLVER_INERT, refused=_SOLVER_REFUSED),
-    "simul": _carried(f"{_SETUP} {_SOLVER}", inert=_SOLVER_INERT, refused=f"datafile {_SOLVER_REFUSED}"),
+    "simul": _carried(f"{_SETUP} {_SOLVER}", inert=_SOLVER_INERT, refused=_SOLVER_REFUSED),
     "periods": _carried("value:count", note="The old form `periods 100;`."),
     "varobs": _carried(),
     "unit_root_vars": _carried(note="The old spelling of `diffuse_filter`."),
@@ -244,10 +244,13 @@ COMMANDS: dict[str, Entry] = {
         """identification sensitivity dynare_sensitivity method_of_moments gmm_estimation smm_estimation
         smoother2histval calib""",
     ),
-    **_all(
-        Status.STOPS_LATER,
-        "Give these values in histval, endval and shocks blocks.",
-        "initval_file histval_file",
+    **dict.fromkeys(
+        ("initval_file", "histval_file"),
+        _carried(
+            "datafile:text filename:text first_obs:any first_simulation_period:any last_obs:any nobs:count",
+            refused="series last_simulation_period",
+            note="The file is read when the model is compiled.",
+        ),
     ),
     **_all(
         Status.STOPS_LATER,

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from modcompiler import ModError, ModWarning, load
 from modcompiler.runtime.dependence import assigned_from
 from modcompiler.runtime.steady import steady_state
+from modcompiler.symbolic.scope import MOST_SHOCKS
 
 CLOSED_FORM = """var y; varexo e; parameters a level scale;
 model; y = a*y(-1) + level + e; end;
@@ -290,3 +291,26 @@ def test_a_step_of_a_later_release_is_refused(script, mod_file):
 def test_a_long_loop_of_steady_states_is_followed(script):
     setting = script("for i = 1:400\nb = i;\ninitval; k = 0; end;\nsteady;\nend\nstoch_simul;").setting()
     assert_allclose(steady_state(setting).endogenous, [800, 1600])
+
+
+def test_a_parameter_computed_only_to_be_reported_is_not_called_unused(script):
+    head = "var y; varexo e; parameters a half_life idle; model; y = a*y(-1) + e; end;\n"
+    found = script("a = 0.5; idle = 1; half_life = log(0.5)/log(a); stoch_simul;", head=head)
+    assert found.warnings["unused-name"].message == "the parameter 'idle' is declared but never used"
+
+
+def test_too_many_shocks_are_refused_at_the_first_one_over(refusal):
+    names = " ".join(f"e{at}" for at in range(MOST_SHOCKS))
+    error = refusal("", head=f"var y; varexo {names}\nlast; model; y = last; end;")
+    assert (error.code, error.position.line) == ("limit", 2)
+
+
+def test_settings_share_one_covariance_matrix_that_none_can_change(script):
+    first, second = script("shocks; var e = 4; end; check; stoch_simul;").run()
+    assert first.covariance is second.covariance and not first.covariance.flags.writeable
+
+
+def test_a_discounted_sum_of_fifty_periods_may_be_nested(model_from):
+    nested = "".join(f" + 0.5*(x(+{lead})" for lead in range(1, 51)) + ")" * 50
+    model = model_from(f"var x w; varexo e; model; x = 0.8*x(-1) + e; w = x{nested}; end;")
+    assert model.solve().irf("e", periods=1, size=1)["w"].item() == pytest.approx(1 / (1 - 0.4))
