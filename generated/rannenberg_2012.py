@@ -120,9 +120,9 @@ PARAMETERS = {
     "Rat": {"tex": "N^b/L", "long_name": "bank capital ratio"},
     "Z": {"tex": "z", "long_name": "growth of the net worth of surviving banks"},
     "W_b": {"tex": "W^b", "long_name": "transfer to new bankers, which must be positive"},
-    "lambda": {"tex": "\\lambda", "long_name": "share of loans that a banker can divert"},
     "Monitoring": {"tex": "M", "long_name": "bankruptcy costs"},
     "C_e": {"tex": "C^e", "long_name": "consumption of entrepreneurs"},
+    "lambda": {"tex": "\\lambda", "long_name": "share of loans that a banker can divert"},
     "C_b": {"tex": "C^b", "long_name": "consumption of bankers"},
 }
 

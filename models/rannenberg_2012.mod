@@ -150,9 +150,11 @@ parameters
     Rat         $N^b/L$         (long_name='bank capital ratio')
     Z           $z$             (long_name='growth of the net worth of surviving banks')
     W_b         $W^b$           (long_name='transfer to new bankers, which must be positive')
-    lambda      $\lambda$       (long_name='share of loans that a banker can divert')
     Monitoring  $M$             (long_name='bankruptcy costs')
     C_e         $C^e$           (long_name='consumption of entrepreneurs')
+@#endif
+@#if VARIANT == "full"
+    lambda      $\lambda$       (long_name='share of loans that a banker can divert')
     C_b         $C^b$           (long_name='consumption of bankers')
 @#endif
 ;
@@ -257,9 +259,6 @@ C_e = (1 - gamma)*V;
     @#if VARIANT == "full"
 lambda = (1 - theta)/(1 - beta*theta*Z)*(1/Phi_b + margin - 1);
 C_b = (1 - theta)*Z*N_b;
-    @#else
-lambda = 0;
-C_b = 0;
     @#endif
 GDP = Y - Monitoring;
 @#else
