@@ -87,19 +87,26 @@ def _check_commands(recipe: Recipe, findings: Findings, passed: list[str]) -> No
     needs_roots = _FORESIGHT not in kinds or "stoch_simul" in kinds
     for setting in recipe.session():
         kind = setting.command.kind if setting.command else ""
-        with findings.catching():
+        with findings.catching(), _at(setting):
             if kind == _FORESIGHT:
                 from modcompiler.runtime.foresight import check_problem
 
                 check_problem(setting)
                 passed.append("the perfect-foresight problem, without solving it")
             elif kind == "estimation":
-                setting = _at_starting_values(setting)
-                _check_solution(setting, findings, passed, required="mode_file" not in setting.options)
+                required = "mode_file" not in setting.options
+                _check_solution(_at_starting_values(setting), findings, passed, required)
             elif kind in _PERTURBING:
                 _check_solution(setting, findings, passed, needs_roots)
             elif kind == "steady":
                 _check_solution(setting, findings, passed, required=None)
+        with findings.catching(), _at(setting):
+            if kind == "stoch_simul":
+                from modcompiler.cli.stoch_simul_request import read_request
+
+                read_request(setting, None)
+            elif kind == "estimation" and ("datafile" in setting.options or setting.blocks.get("data")):
+                _check_data(recipe, setting, findings, passed)
         if kind == "estimation":
             return
     if kinds.isdisjoint((*_PERTURBING, _FORESIGHT)):
@@ -107,10 +114,34 @@ def _check_commands(recipe: Recipe, findings: Findings, passed: list[str]) -> No
         _check_solution(_at_starting_values(setting), findings, passed, required=True)
 
 
+@contextmanager
+def _at(setting: Setting) -> Iterator[None]:
+    try:
+        yield
+    except ModError as error:
+        error.position = error.position or setting.position
+        raise
+
+
+def _check_data(recipe: Recipe, setting: Setting, findings: Findings, passed: list[str]) -> None:
+    """A file that is not there is only a warning, since `run --data` may take its place."""
+    from modcompiler.estimation.build import build_target
+
+    try:
+        build_target(recipe, setting, None, {})
+    except ModError as error:
+        if error.code != "data-file":
+            raise
+        findings.warn(error.message, error.position, hint=error.hint, code=error.code)
+    else:
+        passed.append("the data")
+
+
 def _check_solution(setting: Setting, findings: Findings, passed: list[str], required: bool | None) -> None:
     """The steady state, then the Blanchard-Kahn conditions: an error, a warning, or with None left out."""
     from modcompiler.report.stability import stability
     from modcompiler.runtime.kinks import warn_of_kinks
+    from modcompiler.runtime.perturbation import check_logs
     from modcompiler.runtime.steady import steady_state
 
     steady = steady_state(setting)
@@ -119,6 +150,9 @@ def _check_solution(setting: Setting, findings: Findings, passed: list[str], req
         return
     if required:
         warn_of_kinks(steady)
+    if required and setting.options.get("loglinear"):
+        any_order = setting.command and setting.command.kind == "stoch_simul" and not setting.compiled.linear
+        check_logs(setting, steady, setting.options.get("order", 2) if any_order else 1)
     error = stability(setting, steady).error
     if error is None:
         passed.append("the Blanchard-Kahn conditions")

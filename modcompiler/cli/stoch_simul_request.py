@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from modcompiler.errors import unknown_name
+from modcompiler.errors import unknown_name, warn
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.compiled import Indices
 from modcompiler.runtime.filters import GRID, Filter
@@ -79,6 +79,13 @@ def read_request(setting: Setting, seed: int | None) -> Request:
     check.check_size(request.periods, (len(names) + len(compiled.shocks)) * request.simulations)
     check.check_size(max(request.irf, len(request.horizons)), len(names) * len(compiled.shocks))
     _check_moments(request)
+    if compiled.shocks and not setting.covariance.any() and (request.irf or not request.flag("nomoments")):
+        warn(
+            "no shock has a variance, so there are no responses and every variance is zero",
+            setting.position,
+            hint=f"before this command, write: shocks; var {compiled.shocks[0]}; stderr 0.01; end;",
+            code="no-variance",
+        )
     return request
 
 

@@ -109,7 +109,7 @@ def perturb(setting: Setting, steady: SteadyState, order: int, loglinear: bool, 
     if compiled.linear:
         order = 1
     if loglinear:
-        _check_logs(setting, steady, order)
+        check_logs(setting, steady, order)
     layout = compiled.derived(Layout) if order == 1 else compiled.at_order(order).derived(Layout, True)
     criterium = setting.options.get("qz_criterium") or 1.000001
     try:
@@ -127,7 +127,7 @@ def perturb(setting: Setting, steady: SteadyState, order: int, loglinear: bool, 
     )
 
 
-def _check_logs(setting: Setting, steady: SteadyState, order: int) -> None:
+def check_logs(setting: Setting, steady: SteadyState, order: int) -> None:
     if order > 1:
         raise ModError(
             f"loglinear works at order 1 only, not at order {order}",

@@ -10,7 +10,7 @@ MODEL = """var p d; varexo e; parameters beta rho; beta = 0.5; rho = 0.8;
 model;
 p = beta*p(+1) + d;
 d = rho*d(-1) + e;
-end;
+end; shocks; var e = 1; end;
 """
 
 
@@ -69,7 +69,8 @@ def test_perfect_foresight_needs_no_blanchard_kahn_conditions(check):
     assert check(MODEL + late) == (1, [("error", "shock-values", 6)])
 
 
-def test_an_estimation_is_checked_at_its_starting_values(check):
+def test_an_estimation_is_checked_at_its_starting_values(check, mod_file):
+    mod_file("p\n1\n2\n", "data.csv")
     text = MODEL + "varobs p; estimated_params; rho, {}; stderr e, 1; end; estimation(datafile='d.csv');"
     assert check(text.format(0.9)) == (0, [])
     assert check(text.format(1.5)) == (1, [("error", "no-stable-solution", 4)])
@@ -78,3 +79,20 @@ def test_an_estimation_is_checked_at_its_starting_values(check):
 def test_a_missing_file_is_json_too(tmp_path, capsys):
     assert main(["check", str(tmp_path / "absent.mod"), "--json"]) == 1
     assert json.loads(capsys.readouterr().out)["diagnostics"][0]["severity"] == "error"
+
+
+@pytest.mark.parametrize(
+    ("options", "code"),
+    [("irf=999999999", "bad-argument"), ("periods=50", "bad-argument"), ("order=1, loglinear", "loglinear")],
+)
+def test_options_that_run_would_refuse(check, options, code):
+    assert check(MODEL + f"stoch_simul({options});") == (1, [("error", code, 6)])
+
+
+def test_the_data_of_an_estimation(check, mod_file):
+    text = MODEL + "varobs p; estimated_params; rho, 0.5; end; estimation(datafile=data);"
+    assert check(text) == (0, [("warning", "data-file", 6)])
+    mod_file("price\n1\n2\n", "data.csv")
+    assert check(text) == (1, [("error", "missing-column", 6)])
+    mod_file("p\n1\n2\n", "data.csv")
+    assert check(text) == (0, [])
