@@ -93,7 +93,7 @@ SCRIPT = (
         step("stderr", "e_policy", prior="inv_gamma_pdf", mean=0.15, std=np.inf),
         step("stderr", "inflation", prior="inv_gamma_pdf", mean=1.0, std=np.inf),
     ),
-    step("estimation", "y", "gdp_growth", "inflation", "interest", datafile="us_macro.csv", first_obs=100, nobs=96, mh_replic=12000, mh_nblocks=2, mh_drop=0.2, smoother=True, bayesian_irf=True, irf=20, forecast=8),
+    step("estimation", "y", "gdp_growth", "inflation", "interest", datafile="us_macro.csv", first_obs=100, nobs=96, mh_replic=8000, mh_nblocks=2, mh_drop=0.2, smoother=True, bayesian_irf=True, irf=20, forecast=8),
     step("shock_decomposition", "gdp_growth", "interest"),
 )
 

@@ -104,7 +104,7 @@ estimated_params;
 end;
 
 // Row 100 of the data is 1984Q1.
-estimation(datafile='us_macro.csv', first_obs=100, nobs=96, mh_replic=12000, mh_nblocks=2, mh_drop=0.2,
+estimation(datafile='us_macro.csv', first_obs=100, nobs=96, mh_replic=8000, mh_nblocks=2, mh_drop=0.2,
            smoother, bayesian_irf, irf=20, forecast=8) y gdp_growth inflation interest;
 
 shock_decomposition gdp_growth interest;

@@ -7,15 +7,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from modcompiler.cli.estimation_output import Output, as_result, band_parts, listed_variables
 from modcompiler.errors import ModError, listing
+from modcompiler.estimation.bands import labelled_bands, normal_bands
 from modcompiler.estimation.build import build_target
-from modcompiler.estimation.forecast import normal_bands, project
+from modcompiler.estimation.forecast import project
 from modcompiler.estimation.options import flag, share
 from modcompiler.estimation.posterior import Posterior
-from modcompiler.estimation.results import Bands
 from modcompiler.report.results import Result
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.perturbation import perturb
@@ -85,8 +84,7 @@ def forecast(setting: Setting, context: Context) -> Result:
     state = solved.history() if setting.history else solved.deviations({})
     means, std = project(solved.rule, state, np.zeros((len(state), len(state))), periods)
     paths = normal_bands([(means + solved.rule.levels, std)], probability)
-    mean, lower, upper = (pd.DataFrame(path[:, : len(names)], range(1, periods + 1), names) for path in paths)
-    bands = Bands(mean, lower, upper, probability)
+    bands = labelled_bands(paths, range(1, periods + 1), names, probability)
     return as_result(
         "forecast",
         band_parts("forecast", "Forecast", bands, listed_variables(setting), setting, True),

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from modcompiler.cli.stoch_simul_request import read_filter
+from modcompiler.estimation.bands import response_bands
 from modcompiler.estimation.chains import Chains
-from modcompiler.estimation.options import flag
+from modcompiler.estimation.options import flag, share
 from modcompiler.estimation.results import Bands
 from modcompiler.report.results import Plot, Result, Table
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.moments import Theoretical
-from modcompiler.runtime.responses import impulse, relative_impulse
 from modcompiler.runtime.setting import Setting
 from modcompiler.runtime.solution import Moments
 
@@ -118,21 +118,23 @@ class Output:
         return band_parts("forecast", "Forecast", bands, self.names, self.setting)
 
     def responses(self, chains: Chains) -> Iterator[Part]:
-        periods, probability = self.options.get("irf", 40), self.options.get("mh_conf_sig", 0.9)
-        relative = flag(self.options, "relative_irf")
-        impulse_of, size = (relative_impulse, ", of size 1, times 100") if relative else (impulse, "")
-        for shock in (self.options.get("irf_shocks") or self.setting.compiled.shocks) if periods else ():
-            bands = self.posterior._responses(impulse_of, shock, chains, periods, probability, **self.draws)
+        periods = check.whole_number("irf", self.options.get("irf", 40), 0, check.MOST_HORIZON)
+        if not periods:
+            return
+        probability, relative = self._probability(), flag(self.options, "relative_irf")
+        solutions = self.posterior._solutions(chains, self.draws.get("draws", 500), periods)
+        size = ", of size 1, times 100" if relative else ""
+        for shock in self.options.get("irf_shocks") or self.setting.compiled.shocks:
+            bands = response_bands(solutions, shock, periods, probability, relative)
             if bands.mean.any(axis=None):
                 title = f"Response to {shock}{size}"
                 yield from band_parts(f"irf_{shock}", title, bands, self.names, self.setting)
 
     def moments(self, values: Any) -> Iterator[Part]:
-        likelihood, probability = self.posterior._likelihood, self.options.get("mh_conf_sig", 0.9)
-        drawn = self.posterior._read.drawn(values, self.draws.get("draws", 200), 1)
+        probability = self._probability()
         through, compiled = read_filter(self.options), self.setting.compiled
         names, shocks = list(compiled.variables), list(compiled.shocks)
-        solved = [likelihood.solve(one, explain=False) for one in drawn]
+        solved = self.posterior._solutions(values, self.draws.get("draws", 200), 1)
         moments = [Moments(Theoretical(one.rule, one.declared, through, 0), names, shocks) for one in solved]
         frame = pd.DataFrame(
             {name: sum(getattr(one, name) for one in moments) / len(moments) for name in ("mean", "std")}
@@ -148,6 +150,9 @@ class Output:
         shares: Any = sum(one.variance_decomposition for one in moments) / len(moments)
         title = f"Variance decomposition in percent ({where})"
         yield table("variance_decomposition", title, shares.loc[self.names], printed=True)
+
+    def _probability(self) -> float:
+        return share("mh_conf_sig", self.options.get("mh_conf_sig", 0.9))
 
     def decompositions(self, values: Any) -> Iterator[Part]:
         history = self.posterior._history(values)

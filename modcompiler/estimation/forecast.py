@@ -1,11 +1,8 @@
-"""Forecasts with their variances, and the bands of a mixture of them over parameter draws."""
+"""Forecasts with their variances."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from modcompiler.estimation.assignment import Values
 from modcompiler.estimation.likelihood import Likelihood
@@ -41,19 +38,3 @@ def after_sample(
     means, std = project(space.rule, forward.updated[forward.own], forward.state_covariance, periods)
     declared = len(likelihood.setting.compiled.variables)
     return (means + likelihood.baseline(space, periods)[-periods:])[:, :declared], std[:, :declared]
-
-
-def normal_bands(forecasts: Sequence[tuple[Array, Array]], probability: float) -> tuple[Array, Array, Array]:
-    """The mean and the central interval of an equal mixture of normals, each a pair (means, deviations)."""
-    means, std = np.array(forecasts).swapaxes(0, 1)
-
-    def quantile(level: float) -> Array:
-        each = means + ndtri(level) * std
-        low, high = each.min(axis=0), each.max(axis=0)
-        for _ in range(40 if len(each) > 1 else 0):
-            middle = (low + high) / 2
-            below = ndtr((middle - means) / np.maximum(std, 1e-150)).mean(axis=0) < level
-            low, high = np.where(below, middle, low), np.where(below, high, middle)
-        return (low + high) / 2
-
-    return means.mean(axis=0), quantile((1 - probability) / 2), quantile((1 + probability) / 2)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,10 +15,11 @@ import pandas as pd
 from modcompiler.errors import ModError, unknown_name, warn
 from modcompiler.estimation import mode_search, sampling
 from modcompiler.estimation.assignment import Key
+from modcompiler.estimation.bands import labelled_bands, normal_bands, response_bands
 from modcompiler.estimation.build import build_target
 from modcompiler.estimation.chains import Chains
 from modcompiler.estimation.data.sample import position_of
-from modcompiler.estimation.forecast import after_sample, normal_bands
+from modcompiler.estimation.forecast import after_sample
 from modcompiler.estimation.history import History
 from modcompiler.estimation.mode import Mixture, Mode, mixture
 from modcompiler.estimation.mode_file import read_mode_file
@@ -29,8 +30,7 @@ from modcompiler.estimation.target import Target
 from modcompiler.estimation.values import ValueReader
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.compiled import Array
-from modcompiler.runtime.responses import impulse, linear_response
-from modcompiler.runtime.rule import Rule
+from modcompiler.runtime.perturbation import Perturbation
 from modcompiler.runtime.session import Recipe
 from modcompiler.runtime.solution import Solution
 
@@ -227,9 +227,8 @@ class Posterior:
         probability = share("probability", probability)
         drawn = self._read.drawn(values, draws, periods)
         forecasts = [after_sample(self._likelihood, one, periods, len(drawn) == 1) for one in drawn]
-        return self._bands(
-            normal_bands(forecasts, probability), self._likelihood.sample.following(periods), probability
-        )
+        paths, index = normal_bands(forecasts, probability), self._likelihood.sample.following(periods)
+        return labelled_bands(paths, index, self._compiled.variables, probability)
 
     def irf(
         self,
@@ -241,17 +240,6 @@ class Posterior:
         draws: int = 500,
     ) -> Bands:
         """The response to one standard deviation of `shock`, as in `Solution.irf`, with credible bands."""
-        return self._responses(impulse, shock, chains, periods, probability, draws)
-
-    def _responses(
-        self,
-        impulse_of: Callable[[Rule, int], Array],
-        shock: str,
-        chains: Chains | pd.DataFrame,
-        periods: int,
-        probability: float,
-        draws: int = 500,
-    ) -> Bands:
         if not isinstance(shock, str) or shock not in self._compiled.shocks:
             raise unknown_name(shock, "shock", self._compiled.shocks)
         if not isinstance(chains, Chains | pd.DataFrame):
@@ -260,16 +248,7 @@ class Posterior:
             )
         periods = check.whole_number("periods", periods, 1, check.MOST_HORIZON)
         probability = share("probability", probability)
-        rules = [
-            self._likelihood.solve(one, explain=False).rule
-            for one in self._read.drawn(chains, draws, periods)
-        ]
-        at, rows = self._compiled.shocks.index(shock), np.arange(len(self._compiled.variables))
-        responses = np.array([linear_response(rule, impulse_of(rule, at), periods, rows) for rule in rules])
-        lower, upper = np.quantile(responses, [(1 - probability) / 2, (1 + probability) / 2], axis=0)
-        return self._bands(
-            (responses.mean(axis=0), lower, upper), pd.RangeIndex(1, periods + 1, name="period"), probability
-        )
+        return response_bands(self._solutions(chains, draws, periods), shock, periods, probability)
 
     def rolling_errors(
         self,
@@ -366,12 +345,12 @@ class Posterior:
             return True
         return False
 
+    def _solutions(self, values: Any, draws: Any, periods: int) -> list[Perturbation]:
+        drawn = self._read.drawn(values, draws, periods)
+        return [self._likelihood.solve(one, explain=False) for one in drawn]
+
     def _history(self, values: Any) -> History:
         return History(self._likelihood, self._read.values(values))
-
-    def _bands(self, paths: tuple[Array, Array, Array], index: pd.Index, probability: float) -> Bands:
-        mean, lower, upper = (pd.DataFrame(path, index, list(self._compiled.variables)) for path in paths)
-        return Bands(mean, lower, upper, probability)
 
 
 def _told(mode: Mode) -> Mode:

@@ -1,0 +1,52 @@
+"""Credible bands of forecasts and responses, over draws of the parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from modcompiler.estimation.results import Bands
+from modcompiler.runtime.compiled import Array
+from modcompiler.runtime.perturbation import Perturbation
+from modcompiler.runtime.responses import impulse, linear_response, relative_impulse
+from modcompiler.runtime.solution_input import period_index
+
+
+def labelled_bands(paths: Sequence[Array], index: Any, names: Sequence[str], probability: float) -> Bands:
+    """From the mean, lower and upper paths, whose first columns are `names`."""
+    mean, lower, upper = (pd.DataFrame(path[:, : len(names)], index, list(names)) for path in paths)
+    return Bands(mean, lower, upper, probability)
+
+
+def response_bands(
+    solutions: Sequence[Perturbation], shock: str, periods: int, probability: float, relative: bool = False
+) -> Bands:
+    compiled, impulse_of = solutions[0].setting.compiled, relative_impulse if relative else impulse
+    at = compiled.shocks.index(shock)
+    responses = np.array(
+        [linear_response(one.rule, impulse_of(one.rule, at), periods, one.declared) for one in solutions]
+    )
+    ends = np.quantile(responses, [(1 - probability) / 2, (1 + probability) / 2], axis=0)
+    return labelled_bands(
+        [responses.mean(axis=0), *ends], period_index(periods), compiled.variables, probability
+    )
+
+
+def normal_bands(forecasts: Sequence[tuple[Array, Array]], probability: float) -> tuple[Array, Array, Array]:
+    """The mean and the central interval of an equal mixture of normals, each a pair (means, deviations)."""
+    means, std = np.array(forecasts).swapaxes(0, 1)
+
+    def quantile(level: float) -> Array:
+        each = means + ndtri(level) * std
+        low, high = each.min(axis=0), each.max(axis=0)
+        for _ in range(40 if len(each) > 1 else 0):
+            middle = (low + high) / 2
+            below = ndtr((middle - means) / np.maximum(std, 1e-150)).mean(axis=0) < level
+            low, high = np.where(below, middle, low), np.where(below, high, middle)
+        return (low + high) / 2
+
+    return means.mean(axis=0), quantile((1 - probability) / 2), quantile((1 + probability) / 2)
