@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -119,7 +120,7 @@ def roots(layout: Layout, entries: Array) -> Array:
 
 def solve_batch(layout: Layout, entries: Array, criterium: float) -> list[tuple[Array, Array] | None]:
     """`solve_entries` for each row of `entries`; None where that function has more to do or to say."""
-    finite = np.isfinite(entries).all(axis=1)
+    finite: Any = np.isfinite(entries).all(axis=1)
     share = max(1, _BATCH_VALUES // (layout.size * layout.width))
     rules: list[tuple[Array, Array] | None] = [None] * len(entries)
     for start in range(0, len(entries), share):
