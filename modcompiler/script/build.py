@@ -172,7 +172,7 @@ class _Statements:
     def _command_or_block(self, statement: tree.Command | tree.Block, entry: Entry) -> None:
         if entry.status is Status.CARRIED:
             if isinstance(statement, tree.Command):
-                if statement.name != "model_options":
+                if statement.name not in ("model_options", "change_type"):
                     self.commands.read(statement, entry)
             elif statement.name in _ROWS:
                 self._block(statement, entry)

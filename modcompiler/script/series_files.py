@@ -79,7 +79,7 @@ def _read(state: State, name: str) -> Any:
 
 def _selected(index: Any, options: Mapping[str, Any], lags: int, name: str) -> slice:
     """The rows that the options select, each given by its number from 1 or by its date."""
-    from modcompiler.estimation.data.dates import as_period
+    from modcompiler.tables.dates import as_period
 
     def row(option: str) -> int:
         value = options[option]

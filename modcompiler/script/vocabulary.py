@@ -130,6 +130,7 @@ COMMANDS: dict[str, Entry] = {
         inert="maxit tolx solve_algo markowitz fsolve_options homotopy_force_continue",
     ),
     "model_options": BLOCKS["model"],
+    "change_type": _carried("var varexo varexo_det parameters"),
     "sigma_e": Entry(Status.STOPS_LATER, "Give the covariances in a shocks block."),
     "resid": _carried("non_zero"),
     "check": _carried(
@@ -165,7 +166,7 @@ COMMANDS: dict[str, Entry] = {
         mh_nblocks:count mh_drop:number mh_jscale:number mh_init_scale:number mh_init_scale_factor:number
         mh_tune_jscale:any mh_conf_sig:number conf_sig:number load_mh_file
         mcmc_jumping_covariance:text sub_draws:count bayesian_irf irf:count irf_shocks:shocks smoother
-        filtered_vars filter_step_ahead:counts forecast:count moments_varendo plot_priors:switch nograph
+        relative_irf filtered_vars filter_step_ahead:counts forecast:count moments_varendo plot_priors:switch nograph
         graph consider_only_observed
         order:count""",
         inert=f"""{_DISPLAY} {_ALGORITHMS} noconstant constant cova_compute mh_recover
@@ -184,7 +185,7 @@ COMMANDS: dict[str, Entry] = {
         mh_initialize_from_previous_mcmc_prior raftery_lewis_diagnostics raftery_lewis_qrs
         conditional_variance_decomposition contemporaneous_correlation""",
         refused="""dsge_var dsge_varlag endogenous_prior conditional_likelihood heteroskedastic_filter
-        relative_irf number_of_particles resampling resampling_threshold resampling_method
+        number_of_particles resampling resampling_threshold resampling_method
         filter_algorithm cpf_weights pruning proposal_approximation distribution_approximation
         nonlinear_filter_initialization particle_filter_options partial_information""",
         note="An order above 1 is refused.",
@@ -274,7 +275,7 @@ COMMANDS: dict[str, Entry] = {
     **_all(
         Status.STOPS_ALL,
         "Edit the model block itself, or choose equations with @#if.",
-        "model_remove var_remove change_type",
+        "model_remove var_remove",
     ),
     **_all(
         Status.STOPS_ALL,
@@ -318,7 +319,8 @@ _OTHER_INERT_FIELDS = """order TeX verbosity debug console_mode no_graph graph_s
     dr_logarithmic_reduction sylvester_fp lyapunov_fp lyapunov_db lyapunov_srs fast_kalman optim_opt
     convergence csminwel newrat gmhmaxlik simplex simpsa cmaes saopt particleswarm particle mode_check.nolik
     mode_check.neighbourhood_size mode_check.symmetric_plots mode_check.number_of_points plot_shock_decomp
-    initial_condition_decomp ep ms osr ramsey"""
+    initial_condition_decomp ep ms osr ramsey bnlms solveopt prior_interval prior_draws prior_mc usePartInfo
+    useAIM"""
 
 INERT_FIELDS = frozenset(_OTHER_INERT_FIELDS.split()) | {
     name

@@ -47,6 +47,9 @@ def build_equations(
                 rewriter.define(item.name)
                 continue
             _check_tags(item)
+            if item.right is None and isinstance(item.left, tree.Compare) and item.left.operator == "==":
+                message = "this is a comparison, not an equation"
+                raise ModError(message, item.position, hint="write = in place of ==", code="syntax")
             sides = [checked(item.left), checked(item.right or ZERO)]
             if unknown := rewriter.unknown_names(sides):
                 for error in unknown:

@@ -12,12 +12,13 @@ from modcompiler.syntax.tree import Native
 # A quote straight after a value transposes it; any other quote opens a string.
 _PIECE = re.compile(
     r"""(?P<string>(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"[^"\n]*+")
-      | (?P<continuation>\.\.\.[^\n]*+\n?)
+      | (?P<continuation>\.\.\.(?:\.*+[ \t]*+/\*(?s:.*?)(?:\*/|\Z))?[^\n]*+\n?)
       | (?P<stop>(?:%|//)[^\n]*+|\n|\Z)
       | (?P<comment>/\*(?s:.*?)(?:\*/|\Z))
       | (?P<code>[^'"%/.\n]++|.)""",
     re.VERBOSE,
 )
+_DATE = re.compile(r"(?<![\w$])\d++(?:[AY]|[QMSHW]\d\d?)\b", re.IGNORECASE)
 _FOREIGN = re.compile(r"[^\t -~]")
 # MATLAB's command syntax, as in `disp café`, takes any words without quotes.
 _WORDS_FOLLOW = re.compile(r"[A-Za-z]\w*+[ \t]++[^=(]", re.ASCII)
@@ -45,7 +46,9 @@ def read_native(scanner: Scanner, stop: int | None = None) -> list[Native]:
             if kind == "stop":
                 break
         else:
-            pieces.append(" " if kind == "continuation" else piece[0])
+            # As in Dynare, 1990Q1 stands for a call.
+            code = _DATE.sub(r"dates('\g<0>')", piece[0]) if kind == "code" and is_checked else piece[0]
+            pieces.append(" " if kind == "continuation" else code)
             if is_checked and kind == "code" and (foreign := _FOREIGN.search(text, *piece.span())):
                 scanner.report(character_error(foreign[0], scanner.source.position(foreign.start())))
                 is_checked, is_refused = False, True

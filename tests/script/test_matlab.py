@@ -200,3 +200,16 @@ def test_what_depends_on_refused_matlab_is_never_dropped(refusal):
     assert refusal("if a > 1\nrecalibrate;\nend\nb = from_script;\nstoch_simul;").position.line == 7
     assert len(refusal("recalibrate;\nb = from_script;\nstoch_simul;").errors) == 1
     assert refusal("stoch_simul;\nx = choose();\nif x\nstoch_simul;\nend", run=True).position.line == 6
+
+
+def test_a_continued_line_may_end_in_a_block_comment(script):
+    assert script("v = [1 2 ... /* two\nlines */\n 7];\nb = v(3); stoch_simul;").values()[1] == 7
+
+
+def test_dates_and_unread_settings_do_not_stop_a_file(script):
+    lines = "span = 1990Q1:1999Q4; options_.prior_interval = 0.9;\nb = 3; stoch_simul;"
+    assert script(lines).values()[1] == 3
+
+
+def test_a_comment_with_a_hash_is_named(refusal):
+    assert "comments start with" in refusal("# the baseline\nstoch_simul;").hint

@@ -314,3 +314,16 @@ def test_a_discounted_sum_of_fifty_periods_may_be_nested(model_from):
     nested = "".join(f" + 0.5*(x(+{lead})" for lead in range(1, 51)) + ")" * 50
     model = model_from(f"var x w; varexo e; model; x = 0.8*x(-1) + e; w = x{nested}; end;")
     assert model.solve().irf("e", periods=1, size=1)["w"].item() == pytest.approx(1 / (1 - 0.4))
+
+
+def test_change_type_swaps_a_parameter_and_a_variable(model_from):
+    model = model_from(
+        "var y hours; varexo e; parameters weight; change_type(var) weight; change_type(parameters) hours;"
+        "hours = 0.25; model; y = 2*hours + e; weight*hours = y; end; steady;"
+    )
+    assert model.steady_state().to_dict() == pytest.approx({"y": 0.5, "weight": 2})
+
+
+def test_a_comparison_is_not_taken_for_an_equation(refusal):
+    error = refusal("", head="var y; varexo e;\nmodel; y == 0.5*y(-1) + e; end;")
+    assert (error.hint, error.position.line) == ("write = in place of ==", 2)

@@ -96,6 +96,9 @@ class Interpreter:
             return
         if line.value is None:
             self._output.blind = True
+            if line.position and line.position.text.lstrip().startswith("#"):
+                hint = "comments start with // or %, and # definitions belong in the model block"
+                return self._output.refuse(effects.refusal("we cannot read it", line.position, hint))
             raise Opaque("we cannot read it")
         if name and name not in self._workspace.variables and self._special(name, line):
             return
