@@ -18,9 +18,10 @@ def test_steady_state_to_the_last_digit():
 def test_response_to_a_surprise():
     table = paper.risk_surprise()
     rounding = pd.Series([0.0005, 0.005, 0.005, 0.005], table.paper.index)
-    # Ours are 0.1% to 0.2% larger than the reference, as the paper's page says.
-    excess = ((table.ours - table.paper).abs() - 0.002 * table.paper.abs()).sub(rounding, axis=0)
-    assert (excess < 0).sum().sum() == table.paper.count().sum() == 10
+    # As the paper's page says, one scale of the impulse gives all ten figures to their last digit.
+    least, most = (table.paper.abs().add(sign * rounding, axis=0) / table.ours.abs() for sign in (-1, 1))
+    assert (table.ours * table.paper > 0).sum().sum() == 10
+    assert 0.998 < least.max().max() < most.min().min() < 1
 
 
 def test_share_of_risk_in_the_business_cycle():
