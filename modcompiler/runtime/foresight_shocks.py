@@ -1,19 +1,15 @@
-"""Values of exogenous variables by period, as a user gives them: a dict, a DataFrame or a CSV file."""
+"""Values of exogenous variables by period, as a user gives them: a dict, a DataFrame or a file."""
 
 from __future__ import annotations
 
-import csv
-import io
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Real
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from modcompiler.errors import ModError, Position, unknown_name
-
-LARGEST_FILE = 20_000_000
-"""Bytes."""
 
 _PERIOD, _LEARNT = "period", "learnt_in"
 _Cell = tuple[Any, Any, Any, Any, Position | None]
@@ -34,7 +30,7 @@ def read_news(source: Any, names: Sequence[str], periods: int, surprise: bool) -
     if source is None:
         return []
     news: dict[tuple[int, int, str], float] = {}
-    for name, when, learnt, value, position in _cells(source):
+    for name, when, learnt, value, position in _cells(source, names):
         if name not in names:
             raise unknown_name(name, "exogenous variable", names, position)
         number = _number(value, f"the value of '{name}'", position)
@@ -51,14 +47,14 @@ def read_news(source: Any, names: Sequence[str], periods: int, surprise: bool) -
     return [News(*key, value) for key, value in news.items()]
 
 
-def _cells(source: Any) -> Iterator[_Cell]:
+def _cells(source: Any, names: Sequence[str]) -> Iterator[_Cell]:
     if isinstance(source, str | os.PathLike):
-        return _table_cells(*_read_csv(os.fspath(source)))
+        return _file_cells(Path(source), names)
     if hasattr(source, "columns") and hasattr(source, "itertuples"):
         header = list(source.columns)
         indexed = _PERIOD not in header
         rows = source.itertuples(index=indexed, name=None)
-        return _table_cells([_PERIOD] * indexed + header, ((row, None) for row in rows), None)
+        return _table_cells([_PERIOD] * indexed + header, ((row, None) for row in rows))
     if isinstance(source, Mapping):
         return (
             (name, period, None, value, None)
@@ -79,15 +75,10 @@ def _by_period(values: Any) -> Iterable[tuple[Any, Any]]:
     return enumerate(values if is_list else [values], 1)
 
 
-def _table_cells(
-    header: list[Any], rows: Iterable[tuple[Sequence[Any], Position | None]], top: Position | None
-) -> Iterator[_Cell]:
+def _table_cells(header: list[Any], rows: Iterable[tuple[Sequence[Any], Position | None]]) -> Iterator[_Cell]:
     if len(set(header)) < len(header):
-        raise ModError("two columns of shocks have the same name", top, code="shock-values")
+        raise ModError("two columns of shocks have the same name", code="shock-values")
     for count, (row, position) in enumerate(rows, 1):
-        if len(row) != len(header):
-            message = f"this row has {len(row)} cells, and the heading has {len(header)}"
-            raise ModError(message, position, code="shock-values")
         cells = dict(zip(header, row, strict=True))
         period, learnt = cells.pop(_PERIOD, count), cells.pop(_LEARNT, None)
         if learnt is not None and math.isnan(_number(learnt, _LEARNT, position)):
@@ -95,21 +86,12 @@ def _table_cells(
         yield from ((name, period, learnt, value, position) for name, value in cells.items())
 
 
-def _read_csv(path: str) -> tuple[list[str], list[tuple[list[str], Position]], Position]:
-    try:
-        with open(path, "rb") as file:
-            content = file.read(LARGEST_FILE + 1)
-        if len(content) > LARGEST_FILE:
-            raise ModError(f"{path} is larger than the limit of {LARGEST_FILE:,} bytes", code="limit")
-        reader = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""))
-        rows = [(row, Position(path, reader.line_num, 1, ",".join(row))) for row in reader if row]
-    except (OSError, ValueError, csv.Error) as error:
-        reason = getattr(error, "strerror", None) or "it is not a CSV file in UTF-8"
-        raise ModError(f"cannot read the shocks in {path}: {reason}", code="shock-values") from None
-    if len(rows) < 2:
-        hint = "start with a heading such as 'period,e', then give one row for each period"
-        raise ModError(f"{path} has no rows of shocks", hint=hint, code="shock-values")
-    return [name.strip() for name in rows[0][0]], rows[1:], rows[0][1]
+def _file_cells(path: Path, names: Sequence[str]) -> Iterator[_Cell]:
+    from modcompiler.tables.files import read_lines
+
+    table = read_lines(path, [*names, _PERIOD, _LEARNT])
+    rows = ((row, Position(str(path), line, 1)) for line, *row in table.itertuples(name=None))
+    return _table_cells(list(table.columns), rows)
 
 
 def _number(value: Any, what: str, position: Position | None) -> float:
@@ -130,7 +112,7 @@ def _period(value: Any, what: str, periods: int, position: Position | None) -> i
     number = _number(value, what, position)
     if not (number.is_integer() and 1 <= number <= periods):
         raise ModError(
-            f"{what} is {value!s:.40}, and must be a whole number from 1 to {periods}",
+            f"{what} is {number:g}, and must be a whole number from 1 to {periods}",
             position,
             hint="periods count from 1; for a later one, ask for more periods",
             code="shock-values",

@@ -90,7 +90,7 @@ def read_columns(
     filled = [row for row in body if not _is_blank(row)]
     index = _dates(filled, headings, columns, source)
     if index is None:
-        _check_no_blank_rows(rows, body, len(headings), source)
+        check_no_blank_rows(rows, body, len(headings), source)
         if any(re.fullmatch("total|sum|mean|average", str(cell), re.I) for cell in filled[-1].cells):
             raise _fault(source, filled[-1], "this row is a summary, not an observation", "delete it")
         index = pd.RangeIndex(1, len(filled) + 1)
@@ -153,7 +153,7 @@ def _check_width(row: Row, headings: list[Any], columns: Sequence[int], source: 
         )
 
 
-def _check_no_blank_rows(rows: Sequence[Row], body: Sequence[Row], width: int, source: str) -> None:
+def check_no_blank_rows(rows: Sequence[Row], body: Sequence[Row], width: int, source: str) -> None:
     """Without dates, a row of empty cells may be a period with no observation or mere spacing."""
     for row in rows:
         if body[0].line < row.line < body[-1].line and _is_blank(row) and (len(row.cells) or width == 1):

@@ -15,7 +15,7 @@ from typing import Any
 import pandas as pd
 
 from modcompiler.errors import ModError, listing
-from modcompiler.tables.cells import Row, heading_row, heading_score, read_columns, tidy
+from modcompiler.tables.cells import Row, check_no_blank_rows, heading_row, heading_score, read_columns, tidy
 from modcompiler.tables.contents import read_bytes, read_text
 
 MOST_CELLS = 5_000_000
@@ -24,23 +24,29 @@ MOST_UNPACKED_BYTES = 1 << 30
 
 def read_table(path: Path, known: Sequence[str]) -> pd.DataFrame:
     """Every headed column, indexed from 0. `known` names only help to find the headings."""
-    return read_lines(path, known, unheaded=True).reset_index(drop=True)
+    return _headed(path, known)[0].reset_index(drop=True)
 
 
-def read_lines(path: Path, known: Sequence[str], unheaded: bool = False) -> pd.DataFrame:
-    """Every column, indexed by the file's line numbers. With `unheaded`, nameless ones are passed over."""
-    rows, delimiter = read_rows(path, known)
-    top = rows[heading_row(rows, known, path.name)]
-    headings = [cell for cell in top.cells if cell != ""]
-    if not all(isinstance(heading, str) for heading in headings):
-        raise ModError(f"{path.name} has no row of names above its numbers", code="bad-data")
-    frame, filled = read_columns(rows, headings, path.name, None, delimiter)
-    named = {column for column, cell in enumerate(top.cells) if cell != ""}
-    for row in () if unheaded else filled:
+def read_lines(path: Path, known: Sequence[str]) -> pd.DataFrame:
+    """As `read_table`, but indexed by line, and refusing what may hold or shift a row's period."""
+    frame, filled, rows = _headed(path, known)
+    check_no_blank_rows(rows, [rows[0], filled[0]], len(rows[0].cells), path.name)
+    named = {column for column, cell in enumerate(rows[0].cells) if cell != ""}
+    for row in filled:
         if any(cell != "" and column not in named for column, cell in enumerate(row.cells)):
             message = f"{path.name}, row {row.line}: a value stands in a column that has no name"
             raise ModError(message, hint="give that column a heading, or delete it", code="bad-data")
     return frame.set_axis([row.line for row in filled])
+
+
+def _headed(path: Path, known: Sequence[str]) -> tuple[pd.DataFrame, list[Row], list[Row]]:
+    """The numbers, the rows that they stand in, and all rows from the headings on."""
+    rows, delimiter = read_rows(path, known)
+    rows = rows[heading_row(rows, known, path.name) :]
+    headings = [cell for cell in rows[0].cells if cell != ""]
+    if not all(isinstance(heading, str) for heading in headings):
+        raise ModError(f"{path.name} has no row of names above its numbers", code="bad-data")
+    return *read_columns(rows, headings, path.name, None, delimiter), rows
 
 
 def read_rows(

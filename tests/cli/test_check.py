@@ -71,7 +71,7 @@ def test_perfect_foresight_needs_no_blanchard_kahn_conditions(check):
 
 def test_an_estimation_is_checked_at_its_starting_values(check, mod_file):
     mod_file("p\n1\n2\n", "data.csv")
-    text = MODEL + "varobs p; estimated_params; rho, {}; stderr e, 1; end; estimation(datafile='d.csv');"
+    text = MODEL + "varobs p; estimated_params; rho, {}; stderr e, 1; end; estimation(datafile=data);"
     assert check(text.format(0.9)) == (0, [])
     assert check(text.format(1.5)) == (1, [("error", "no-stable-solution", 4)])
 

@@ -156,6 +156,7 @@ def test_every_form_of_shocks_gives_the_same_path(model_from, mod_file):
         pd.DataFrame({"e": [1, 0.5]}, index=[2, 4]),
         pd.DataFrame({"period": [4, 2], "e": [0.5, 1]}),
         mod_file("\ufeffperiod, e\r\n2, 1\r\n3,\r\n4, .5\r\n", "a.csv"),
+        mod_file("Crisis\n\nperiod;e\n2;1\n4;0,5\n".encode("utf-16"), "c.csv"),
         str(mod_file("e\n0\n1\n0\n0.5\n", "b.csv")),
     ):
         close(model.perfect_foresight(30, surprises=form), expected)
@@ -186,11 +187,7 @@ def test_news_is_learnt_before_it_happens(model_from):
         ("period,e\n1,1\n0,1\n", "from 1 to 9", 3),
         ("period,e\n10,1\n", "from 1 to 9", 2),
         ("period,e\n1.5,1\n", "whole number", 2),
-        ("period,e\n1,one\n", "not a finite number", 2),
-        ("period,e\n1,inf\n", "not a finite number", 2),
         ("period,e\n1,1\n1,2\n", "two values", 3),
-        ("period,e\n1,1,1\n", "3 cells", 2),
-        ("period,e,e\n1,1,1\n", "same name", 1),
         ("learnt_in,period,e\n3,2,1\n", "learnt later", 2),
     ],
 )
@@ -201,6 +198,24 @@ def test_a_faulty_file_of_shocks(model_from, mod_file, text, problem, line):
 
 
 @pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        ("period,e\n1,one\n", "row 2: 'one' in column 'e' is not a number"),
+        ("period,e\n1,inf\n", "row 2: 'inf'"),
+        ("period,e\n1,1,1\n", "row 2: 3 cells"),
+        ("period,e,e\n1,1,1\n", "row 1: two columns"),
+        # Each of these would move a shock to another period if it were passed over.
+        ("e\n1\n\n0.5\n", "row 3: this row is empty"),
+        ("e\n\n0.5\n", "row 2: this row is empty"),
+        (",e\n3,1\n7,0.5\n", "row 2: a value stands in a column that has no name"),
+    ],
+)
+def test_a_file_of_shocks_that_is_no_table(model_from, mod_file, text, problem):
+    with pytest.raises(ModError, match=problem):
+        model_from(ASSET).perfect_foresight(9, surprises=mod_file(text, "shocks.csv"))
+
+
+@pytest.mark.parametrize(
     ("periods", "options", "problem"),
     [
         (0, {}, "positive whole number"),
@@ -208,7 +223,7 @@ def test_a_faulty_file_of_shocks(model_from, mod_file, text, problem, line):
         (10**9, {}, "at most"),
         (9, {"shock": {}}, "no option 'shock'"),
         (9, {"shocks": 3}, "cannot be read"),
-        (9, {"shocks": "absent.csv"}, "cannot read"),
+        (9, {"shocks": "absent.csv"}, "no file absent.csv"),
         (9, {"initial": {"p": 1}}, "no effect"),
         (9, {"initial": {"d": np.nan}}, "not a finite number"),
         (9, {"mcp": "no"}, "True or False"),
