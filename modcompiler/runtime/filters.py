@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from modcompiler.errors import ModError
+from modcompiler.errors import ModError, warn
 from modcompiler.runtime.compiled import Array
 
 GRID = 512
 _FINE_GRID = 1 << 16
+_ALIASED = 0.01
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,22 @@ class Filter:
                 code="bad-argument",
             )
         return frequencies[weights > 0], weights[weights > 0]
+
+    def warn_of_coarse_grid(self, roots: Array, lags: int) -> None:
+        """A sum over the grid adds to each autocovariance those `grid` periods away, which must be small."""
+        passed = abs(roots[self.gain(abs(np.angle(roots))) > 0.1])
+        slowest = min(passed.max(initial=0.0), 1.0)
+        if lags > self.grid // 2:
+            cause = f"{lags} lags"
+        elif slowest ** (self.grid - lags) > _ALIASED:
+            cause = f"a root of modulus {slowest:.6g} that the filter lets through"
+        else:
+            return
+        warn(
+            f"filtered moments can be far off: a grid of {self.grid} frequencies is too coarse for {cause}",
+            hint="raise grid, or filtered_theoretical_moments_grid in the file, until they settle",
+            code="coarse-grid",
+        )
 
     def lag_weights(self) -> tuple[Array, int | None]:
         """The weights that sum autocovariances into the filtered variance, and the last lag that counts.

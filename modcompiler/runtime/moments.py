@@ -29,7 +29,9 @@ class Theoretical:
     @cached_property
     def _linear(self) -> Plain | Filtered:
         if self._through:
-            return Filtered(self._rule, self._rows, self._through, *self._through.quadrature())
+            filtered = Filtered(self._rule, self._rows, self._through, *self._through.quadrature())
+            self._through.warn_of_coarse_grid(filtered.roots, self.lags)
+            return filtered
         return Plain(self._rule, self._rows)
 
     @cached_property
@@ -38,6 +40,8 @@ class Theoretical:
             return self._linear
         from modcompiler.runtime.moments_pruned import Pruned
 
+        if self._through and self._through.band:
+            _ = self._linear  # A band is summed over the same grid at every order, so the same warning holds.
         return Pruned(self._rule, self._rows, self._through)
 
     @cached_property

@@ -85,13 +85,22 @@ class Filtered(_StateSpace):
         super().__init__(rule, rows, through)
         self._frequencies, self._weights = frequencies, weights
 
+    @cached_property
+    def _schur(self) -> tuple[Array, Array]:
+        triangle, basis = schur(self.a, output="complex")
+        return triangle, basis
+
+    @property
+    def roots(self) -> Array:
+        return self._schur[0].diagonal() if self.b.any() else np.zeros(0)
+
     def _transfers(self) -> Iterator[Array]:
         """At each frequency, the weighted transfer function's real and imaginary parts side by side."""
         if not self.b.any():
             for weight in self._weights:
                 yield np.sqrt(weight) * np.hstack([self.d, 0 * self.d])
             return
-        triangle, basis = schur(self.a, output="complex")
+        triangle, basis = self._schur
         (solve,) = get_lapack_funcs(["trtrs"], [triangle])
         shifted, roots = np.asfortranarray(-triangle), triangle.diagonal()
         b, c = basis.conj().T @ self.b, self.c @ basis

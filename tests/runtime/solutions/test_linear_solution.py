@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
-from modcompiler import ModError
+from modcompiler import ModError, ModWarning
 
 NEW_KEYNESIAN = """
 var x p i v; varexo e; parameters beta sigma kappa phi_p phi_x rho;
@@ -259,3 +259,22 @@ def test_a_unit_root_in_large_units_is_seen(model_from):
     text = """var big ratio; varexo e; model; big = big(-1) + 1e12*e; ratio = big(-1)/1e12 + e; end;
     shocks; var e = 1; end;"""
     assert model_from(text).solve().moments().std.isna().all()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_grid_too_coarse_for_a_sharp_peak_gets_a_warning(model_from):
+    cycle, level = (
+        model_from(f"var x; varexo e; model; x = {past} + e; end; shocks; var e = 1; end;").solve()
+        for past in ("1.9*x(-1) - 0.998*x(-2)", "0.9999*x(-1)")
+    )
+    fine = cycle.moments(hp_filter=1600, grid=16384).std["x"]
+    with pytest.warns(ModWarning, match="too coarse for a root of modulus 0.998999"):
+        assert cycle.moments(hp_filter=1600).std["x"] < 0.6 * fine
+    # The HP filter takes a peak at frequency zero out, and a band without an upper end does not.
+    assert level.moments(hp_filter=1600).std["x"] == pytest.approx(
+        level.moments(hp_filter=1600, grid=4096).std["x"]
+    )
+    with pytest.warns(ModWarning, match="modulus 0.9999 "):
+        assert level.moments(bandpass_filter=(32, np.inf)).std["x"] > level.moments().std["x"]
+    with pytest.warns(ModWarning, match="512 lags"):
+        assert level.moments(hp_filter=1600, lags=512).autocorr.loc["x", 512] == pytest.approx(1)
