@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from scipy import io
 
-from modcompiler import ModError
+from modcompiler import ModError, ModWarning
 from modcompiler.estimation.data.sample import read_sample
 from modcompiler.tables.files import read_table
 
@@ -190,3 +190,9 @@ def test_a_workbook_of_excel_97(tmp_path):
     (tmp_path / "cut.xls").write_bytes(path.read_bytes()[:900])
     with pytest.raises(ModError, match="cannot be read as an Excel workbook"):
         read(tmp_path / "cut.xls")
+
+
+@pytest.mark.parametrize(("index", "jump"), [([0, 1, 4], "1 to 4"), ([2002, 2001, 2000], "2002 to 2001")])
+def test_a_frame_with_rows_dropped_or_reversed_gets_a_warning(index, jump):
+    with pytest.warns(ModWarning, match=f"index goes from {jump}"):
+        read(pd.DataFrame(VALUES, index, ["y", "pi"]))

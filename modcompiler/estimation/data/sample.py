@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from modcompiler.errors import ModError
+from modcompiler.errors import ModError, warn
 from modcompiler.estimation.data.files import find_data_file, read_data_file
 from modcompiler.estimation.options import flag
 from modcompiler.runtime import arguments as check
@@ -173,6 +173,14 @@ def _from_frame(frame: pd.DataFrame, names: Sequence[str], decimal: str | None) 
         index = as_periods(index) if isinstance(index, pd.DatetimeIndex) else index
     elif index.dtype.kind == "O" and all(dates := [readings(label) for label in index]):
         index = index if (found := date_index(dates)) is None else found
+    elif index.dtype.kind in "iu" and len(steps := np.diff(index.to_numpy(np.int64))):
+        for at in np.flatnonzero((steps <= 0) | (steps != abs(steps).min()))[:1]:
+            warn(
+                f"the data's index goes from {index[at]} to {index[at + 1]}, "
+                "but the rows are taken in their order, as consecutive periods",
+                hint="sort the rows and keep those with missing values; if they are right, reset the index",
+                code="unread-dates",
+            )
     return read.set_axis(index)
 
 
