@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from modcompiler.cli.estimation_history import adopt
 from modcompiler.cli.estimation_output import Output, Part, as_result, table
 from modcompiler.errors import ModError, listing, warn
 from modcompiler.estimation.build import build_target
@@ -246,13 +247,7 @@ class _Estimation:
         """As in Dynare, later commands use the posterior mean, or else the mode."""
         self.context.memory["estimates"] = self.sets
         if self.sets:
-            found = self.target.assign(next(reversed(self.sets.values())).to_numpy())
-            names = self.target.likelihood.sample.names
-            errors = {
-                (names[i], names[j]): float(found.measurement[i, j])
-                for i, j in np.argwhere(found.measurement)
-            }
-            self.context.session.adopt(found.parameters, found.covariance, errors)
+            adopt(self.target, next(reversed(self.sets.values())), self.context)
 
 
 def _figures(figures: dict[str, float], key: str = "fit", title: str = "Fit") -> Part:

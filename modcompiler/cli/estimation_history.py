@@ -15,6 +15,8 @@ from modcompiler.estimation.build import build_target
 from modcompiler.estimation.forecast import project
 from modcompiler.estimation.options import flag, share
 from modcompiler.estimation.posterior import Posterior
+from modcompiler.estimation.target import Target
+from modcompiler.estimation.values import ValueReader
 from modcompiler.report.results import Result
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.perturbation import perturb
@@ -26,15 +28,25 @@ if TYPE_CHECKING:
 
 
 def calib_smoother(setting: Setting, context: Context) -> Result:
+    """As in Dynare, the values that its parameter_set names stay in force."""
     output, values = _chosen(setting, context, "calibration")
-    return as_result("calib_smoother", output.smoother(values), setting, context)
+    result = as_result("calib_smoother", output.smoother(values), setting, context)
+    if context.memory["parameter_set"] != "calibration":
+        adopt(output.posterior._target, values, context)
+    return result
 
 
 def shock_decomposition(setting: Setting, context: Context) -> Result:
-    output, values = _chosen(
-        setting, context, next(reversed(context.memory.get("estimates", {})), "calibration")
-    )
+    latest = next(reversed(context.memory.get("estimates", {})), "calibration")
+    output, values = _chosen(setting, context, context.memory.get("parameter_set", latest))
     return as_result("shock_decomposition", output.decompositions(values), setting, context)
+
+
+def adopt(target: Target, values: Any, context: Context) -> None:
+    """Make these values of the estimated names those of the commands that follow."""
+    found, names = ValueReader(target).values(values), target.likelihood.sample.names
+    errors = {(names[i], names[j]): float(found.measurement[i, j]) for i, j in np.argwhere(found.measurement)}
+    context.session.adopt(found.parameters, found.covariance, errors)
 
 
 def _chosen(setting: Setting, context: Context, default: str) -> tuple[Output, Any]:
@@ -64,6 +76,10 @@ def _chosen(setting: Setting, context: Context, default: str) -> tuple[Output, A
             hint=f"use one of: {listing(sets)}",
             code="bad-option",
         )
+    if setting.command and (
+        setting.command.kind == "calib_smoother" or "parameter_set" in setting.command.options
+    ):
+        context.memory["parameter_set"] = name  # It lasts, as Dynare's options do.
     return Output(posterior, setting), sets[name]
 
 

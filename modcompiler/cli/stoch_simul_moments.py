@@ -105,7 +105,7 @@ def _decomposition(
     errors = np.array(
         [solved.setting.measurement_covariance.get((name, name), 0.0) for name in request.names]
     )
-    if errors.any():
+    if any(solved.setting.measurement_covariance.values()):
         if request.through and key == "variance_decomposition":
             errors = errors * request.through.quadrature()[1].sum()
         observed = [name for row in solved.setting.blocks.get("varobs", ()) for name in row.arguments]

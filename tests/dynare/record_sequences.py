@@ -53,7 +53,7 @@ def stoch_simul_tables(kept, names, variables, shocks):
     if "var" not in kept:
         return
     yield "moments", {"mean": kept["mean"], "variance": np.diag(np.atleast_2d(kept["var"]))}
-    lags = np.reshape(list(kept["autocorr"]), (-1, len(names), len(names)))
+    lags = np.reshape(np.array(kept["autocorr"]).tolist(), (-1, len(names), len(names)))
     yield "autocorrelations", {str(lag): np.diag(matrix) for lag, matrix in enumerate(lags, 1)}
     if kept["periods"]:
         paths = kept["endo_simul"]
