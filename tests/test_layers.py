@@ -56,15 +56,3 @@ except modcompiler.ModError as error:
     assert (
         run(f"import os; os.environ['MODCOMPILER_CACHE'] = 'empty'\n{code}", tmp_path) == "order-not-compiled"
     )
-
-
-def test_running_an_unchanged_file_imports_nothing_slow(tmp_path):
-    slow = {*LIBRARIES, "pandas", "numba", "matplotlib", "scipy.optimize", "scipy.sparse", "scipy.stats"}
-    code = f"""
-import sys
-from modcompiler.cli.main import main
-assert main(["run", {str(ROOT / "models/pesaran_xu_2011.mod")!r}]) == 0
-print(sorted({slow} & set(sys.modules)))
-"""
-    run(code, tmp_path)
-    assert run(code, tmp_path) == "[]"

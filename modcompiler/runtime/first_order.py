@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,9 +16,11 @@ from modcompiler.runtime.qz import Pencil, Singular, Unsolved
 from modcompiler.runtime.recursion import solve_stages
 from modcompiler.runtime.setting import SteadyState
 from modcompiler.runtime.stages import Plan, Stage
+from modcompiler.runtime.threads import one_thread
 
 CRITERIUM = 1.000001
 """A root of larger modulus is explosive, so unit roots count as stable. It is Dynare's qz_criterium."""
+_THREADS_FROM = 500
 _BATCH_VALUES = 200_000
 """So that a batch's matrices stay in the processor's cache."""
 _STEEP = 1e3
@@ -135,8 +137,9 @@ def solve_batch(layout: Layout, entries: Array, criterium: float) -> list[tuple[
 def _solve_plan(layout: Layout, entries: Array, criterium: float, whole: bool) -> tuple[Array, Array, Array]:
     """Transitions, impacts, and each scaled transition's largest entry, which is NaN for a failure."""
     plan, pencils = layout.compiled.derived(_prepare, layout, whole)
-    scaled, units = plan.scaling.apply(entries)
-    rule = solve_stages(plan, pencils, plan.storage(scaled), criterium)
+    with one_thread if layout.size < _THREADS_FROM else nullcontext():
+        scaled, units = plan.scaling.apply(entries)
+        rule = solve_stages(plan, pencils, plan.storage(scaled), criterium)
     steepness = np.abs(rule.take(plan.states, axis=1)[:, :, plan.shocks :]).max(axis=(1, 2), initial=0)
     rule = rule.take(plan.place_of, axis=1) * units[:, :, None]
     steepness[~np.isfinite(rule.sum(axis=(1, 2)))] = np.nan

@@ -9,8 +9,7 @@ from contextlib import closing
 from typing import Any
 
 from modcompiler.errors import ModError
-
-_controllers: list[Any] = []
+from modcompiler.runtime.threads import one_thread
 
 
 def local_cores() -> int:
@@ -54,13 +53,7 @@ def run_tasks(
 
 
 def _here(function: Callable[[Any], Any], item: Any) -> Any:
-    # Threads slow BLAS down on small matrices, and would make rounding depend on where a task runs.
-    if not _controllers:
-        import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, which must be loaded to be limited)
-        from threadpoolctl import ThreadpoolController
-
-        _controllers.append(ThreadpoolController())
-    with _controllers[0].limit(limits=1, user_api="blas"):
+    with one_thread:
         return function(item)
 
 
