@@ -12,6 +12,7 @@ from modcompiler.runtime.moments_linear import finite
 from modcompiler.runtime.rule import Rule
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def project(rule: Rule, state: Array, covariance: Array, periods: int) -> tuple[Array, Array]:
     """The means and deviations, (periods, variables), that follow from the states' mean and covariance."""
     transition, own = rule.transition, rule.transition[rule.states]

@@ -54,6 +54,7 @@ class Theoretical:
         return (self._rule.levels + ergodic_mean(self._rule))[self._rows]
 
     @cached_property
+    @np.errstate(over="ignore", invalid="ignore")
     def variance(self) -> Array:
         valid, variance = self._source.valid, self._source.autocovariances(0)[0]
         finite(variance[valid])

@@ -53,6 +53,7 @@ class Plain(_StateSpace):
     def covariance(self) -> Array:
         return self.c @ self._states @ self.c.T + self.d @ self.d.T
 
+    @np.errstate(over="ignore", invalid="ignore")
     def autocovariances(self, lags: int) -> Array:
         """Of each variable with its own past, (1 + lags, rows)."""
         cross = self._states @ self.c.T
@@ -110,6 +111,7 @@ class Filtered(_StateSpace):
             yield np.hstack([transfer.real, transfer.imag])
 
     @cached_property
+    @np.errstate(over="ignore", invalid="ignore")
     def _spectra(self) -> tuple[Array, Array]:
         """Variances by frequency (frequencies, rows), and by shock (rows, shocks)."""
         by_frequency, by_shock = [], np.zeros((len(self.d), 2 * self.d.shape[1]))
@@ -145,6 +147,7 @@ def spectral_density(rule: Rule, rows: Indices, through: Filter | None, frequenc
     return np.where(filtered.valid, density, np.nan)
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def forecast_variances(rule: Rule, rows: Indices, horizons: Sequence[int]) -> Array:
     """The variance that each orthogonalized shock adds to forecast errors, (horizons, rows, shocks).
 

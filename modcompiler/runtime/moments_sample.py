@@ -17,6 +17,7 @@ BAXTER_KING_LAGS = 12
 class Sample:
     """The mean is that of the series; all else is of their cycles, which `cycles_of` extracts."""
 
+    @np.errstate(over="ignore", invalid="ignore")
     def __init__(
         self, series: Array, cycles_of: Callable[[Array], Array] | None = None, lags: int = 5
     ) -> None:

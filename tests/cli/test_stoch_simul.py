@@ -147,13 +147,19 @@ def test_a_third_order_run_imports_no_heavy_library(mod_file):
 HUGE = "var x; varexo e; model(linear); x = 0.99*x(-1) + e; end; shocks; var e = 1e308; end;"
 
 
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize(
-    "options",
-    ["ar=1", "hp_filter=1e9", "periods=200", "nomoments, spectral_density"],
+    "command",
+    [
+        "stoch_simul;",
+        "stoch_simul(hp_filter=1e9);",
+        "stoch_simul(periods=200);",
+        "stoch_simul(nomoments, spectral_density);",
+        "forecast;",
+    ],
 )
-def test_a_variance_that_overflows_is_not_zero_or_a_unit_root(mod_file, capsys, options):
-    assert main(["run", str(mod_file(HUGE + f"stoch_simul({options});"))]) == 1
+def test_a_variance_that_overflows_is_not_zero_or_a_unit_root(mod_file, capsys, command):
+    assert main(["run", str(mod_file(HUGE + command))]) == 1
     assert "too large for floating point" in capsys.readouterr().err
 
 
