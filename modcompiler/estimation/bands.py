@@ -44,9 +44,9 @@ def normal_bands(forecasts: Sequence[tuple[Array, Array]], probability: float) -
         each = means + ndtri(level) * std
         low, high = each.min(axis=0), each.max(axis=0)
         for _ in range(40 if len(each) > 1 else 0):
-            middle = (low + high) / 2
+            middle = low / 2 + high / 2
             below = ndtr((middle - means) / np.maximum(std, 1e-150)).mean(axis=0) < level
             low, high = np.where(below, middle, low), np.where(below, high, middle)
-        return (low + high) / 2
+        return low / 2 + high / 2
 
     return means.mean(axis=0), quantile((1 - probability) / 2), quantile((1 + probability) / 2)

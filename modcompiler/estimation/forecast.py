@@ -23,7 +23,7 @@ def project(rule: Rule, state: Array, covariance: Array, periods: int) -> tuple[
         means[period] = transition @ state
         variances[period] = ((transition @ covariance) * transition).sum(axis=1) + noise
         state, covariance = own @ state, own @ covariance @ own.T + own_noise
-    return means, np.sqrt(np.maximum(finite(variances), 0))
+    return finite(means), np.sqrt(np.maximum(finite(variances), 0))
 
 
 def after_sample(

@@ -23,6 +23,7 @@ from modcompiler.runtime.layout import Layout
 from modcompiler.runtime.perturbation import Perturbation, perturb
 from modcompiler.runtime.setting import Point, Setting, SteadyState
 from modcompiler.runtime.steady import steady_state
+from modcompiler.runtime.threads import one_thread
 from modcompiler.steps import Step, walk_steps
 
 
@@ -149,7 +150,7 @@ class Likelihood:
         return data - np.outer(self.sample.times(), space.slopes) if self.trends else data
 
     def log_likelihood(self, values: Values, explain: bool = True) -> float:
-        with np.errstate(all="ignore"), self.filtering():
+        with one_thread, np.errstate(all="ignore"), self.filtering():
             space = self.space(values, explain)
             total = float(_log_densities(space, self.deviations(space))[self.sample.presample :].sum())
         if not math.isfinite(total):

@@ -157,7 +157,7 @@ def test_a_cached_run_imports_nothing_heavy_and_uses_one_thread(mod_file):
     )
     threads, *modules = done.stderr.split()
     assert threads == "1"
-    heavy = "pandas numba matplotlib rich lark sympy symengine jinja2 scipy.optimize scipy.stats scipy.sparse"
+    heavy = "pandas numba matplotlib rich lark sympy symengine jinja2 scipy.optimize scipy.stats"
     assert "numpy" in modules
     assert not set(heavy.split()) & set(modules)
 

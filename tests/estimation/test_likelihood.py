@@ -104,7 +104,7 @@ def test_window_prefilter_and_trend(model_from):
 
 def test_riccati_start_is_the_end_of_a_long_history_at_the_mean(model_from):
     data, model = observations(10), model_from(MODEL % ERRORS)
-    history = pd.concat([pd.DataFrame({"y": [2.0] * 300, "z": 0.0}), data])
+    history = pd.concat([pd.DataFrame({"y": [2.0] * 300, "z": 0.0}), data], ignore_index=True)
     expected = model.posterior(history, presample=300).log_likelihood()
     assert model.posterior(data, lik_init=4).log_likelihood() == pytest.approx(expected, rel=1e-9)
 
