@@ -122,6 +122,12 @@ class StaticModel:
             for row, slots in enumerate(self.entry_slots)
         ]
         over, square, under = decompose(incidence, self.size)
+        # An equation such as a = a(-1) holds at any level of its variable, which then keeps the file's value.
+        alone = (self.cancelled(row).keys() for row in over.rows if not incidence[row])
+        if held := {slot for slots in alone if len(slots) == 1 for slot in slots}.intersection(under.columns):
+            incidence = [[slot for slot in slots if slot not in held] for slots in incidence]
+            over, square, under = decompose(incidence, self.size)
+            under = Part(under.rows, [slot for slot in under.columns if slot not in held])
         return [Block(self, part) for part in (over, *square, under) if part.rows]
 
     @cached_property

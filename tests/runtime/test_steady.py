@@ -231,3 +231,12 @@ def test_a_residual_that_only_tends_to_zero_is_no_solution(model_from, equation)
     with warnings.catch_warnings(), pytest.raises(ModError, match="no steady state was found"):
         warnings.simplefilter("error")
         model_from(f"var x; model; {equation}; end; initval; x = 1; end;").steady_state()
+
+
+@pytest.mark.parametrize("process", ["a(-1)", "0.3*steady_state(a) + 0.7*a(-1)"])
+def test_a_process_without_a_level_of_its_own_keeps_its_starting_value(model_from, process):
+    model = model_from(
+        f"var a k c; varexo e; model; a = {process} + e; 1 = 0.25*a*k^(-0.5); c = a*k^0.5 - k; end;"
+        "initval; a = 2; k = 1; c = 1; end;"
+    )
+    assert model.steady_state().tolist() == pytest.approx([2, 0.25, 0.75])
