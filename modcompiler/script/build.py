@@ -185,9 +185,11 @@ class _Statements:
         state = self._state
         rows: list[Step] = []
         options = read_options(block.name, entry, block.options, self._output)
+        state.evaluator.in_block = True
         for item in block.items:
             with state.refusing(item.position):
                 rows += _ROWS[block.name](state, item)
+        state.evaluator.in_block = False
         if options.pop("all_values_required", False):
             blocks.check_complete(state, block, rows)
         if block.name in ("shocks", "mshocks"):

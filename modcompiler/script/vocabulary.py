@@ -166,9 +166,8 @@ COMMANDS: dict[str, Entry] = {
         mh_nblocks:count mh_drop:number mh_jscale:number mh_init_scale:number mh_init_scale_factor:number
         mh_tune_jscale:any mh_conf_sig:number conf_sig:number load_mh_file
         mcmc_jumping_covariance:text sub_draws:count bayesian_irf irf:count irf_shocks:shocks smoother
-        relative_irf filtered_vars filter_step_ahead:counts forecast:count moments_varendo plot_priors:switch nograph
-        graph consider_only_observed
-        order:count""",
+        relative_irf filtered_vars filter_step_ahead:counts forecast:count moments_varendo plot_priors:switch
+        nograph graph consider_only_observed order:count""",
         inert=f"""{_DISPLAY} {_ALGORITHMS} noconstant constant cova_compute mh_recover
         consider_all_endogenous consider_all_endogenous_and_auxiliary dirname optim silent_optimizer
         additional_optimizer_steps posterior_graph posterior_nograph nodiagnostic huge_number

@@ -156,7 +156,7 @@ REFUSED = [
 
 @pytest.mark.parametrize(("text", "words"), REFUSED)
 def test_what_can_matter_is_refused_at_its_line(refusal, mod_file, text, words):
-    mod_file("function x = helper(v)\nx = v;", "helper.m")
+    mod_file("function y = helper(x)\nglobal M_\ny = x;", "helper.m")
     error = refusal(f"{text}\nstoch_simul;")
     assert (error.code, error.position.line) == ("matlab", 4)
     assert words in error.message

@@ -20,6 +20,7 @@ RECORDS = frozenset(
 """The variables in which Dynare keeps the model and its state."""
 
 _RESULTS = RECORDS | {"var_list_", "info", "ans", "oo_recursive_"}
+_BEYOND_A_FUNCTION = RECORDS | {"global", "get_param_by_name", *library.WRITERS}
 _STORED_RESULTS = frozenset(
     {"irfs", "mean", "var", "autocorr", "gamma_y", "variance_decomposition", "forecast"}
 )
@@ -80,8 +81,22 @@ def assigned(items: Iterable[Item]) -> set[str]:
 
 
 class Effects:
-    def __init__(self, workspace: Workspace, is_file: Callable[[str], bool]) -> None:
-        self._workspace, self._is_file = workspace, is_file
+    def __init__(
+        self, workspace: Workspace, is_file: Callable[[str], bool], is_pure: Callable[[str], bool]
+    ) -> None:
+        """`is_pure` tells whether a name is that of a function file which only computes its results."""
+        self._workspace, self._is_file, self._is_pure = workspace, is_file, is_pure
+
+    def only_computes(self, body: Sequence[Item]) -> bool:
+        """Whether a function with this body can reach nothing but its own variables."""
+        allowed = assigned(body) | {"error", "return"}
+        for line in flatten(body):
+            if not isinstance(line, Line) or line.value is None:
+                return False
+            nodes = (node for top in (*line.targets, line.value) for node in expressions.walk(top))
+            if any(node.kind == "name" and node.value in _BEYOND_A_FUNCTION for node in nodes):
+                return False
+        return not any(self._has_effect(item, allowed) for item in body)
 
     def unknown_function(self, line: Line, variables: Container[str] = ()) -> str | None:
         """The first name in `line` that may be a function with effects of its own."""
@@ -95,12 +110,12 @@ class Effects:
         bound |= library.SOLVERS & {parts[0].value for parts in calls if parts[1].kind == "handle"}
         for node in nodes:
             known = node.kind != "name" or node.value in bound or node.value in variables
-            if not known and not self._is_harmless(node.value):
+            if not (known or self._is_harmless(node.value) or self._is_pure(node.value)):
                 return str(node.value)
         return None
 
     def _is_harmless(self, name: str) -> bool:
-        kinds = self._workspace.scope.kinds
+        kinds = {} if self._workspace.in_function else self._workspace.scope.kinds
         if name in self._workspace.variables or name in _RESULTS or name in kinds:
             return True
         if name in library.HARMLESS:
@@ -142,7 +157,7 @@ class Effects:
     def describe(self, name: str, position: Position | None) -> ModError:
         """The refusal of a statement that calls `name`."""
         if self._is_file(f"{name}.m"):
-            return refusal(f"it calls {name}.m, and we do not run MATLAB functions", position)
+            return refusal(f"it calls {name}.m, which is more than a function that only computes", position)
         close = nearest(name, [*self._workspace.scope.kinds, *self._workspace.variables])
         hint = (
             f"did you mean '{close}'? Otherwise {FIX}" if close and abs(len(close) - len(name)) < 3 else FIX

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any
 
@@ -31,6 +31,10 @@ class Evaluator:
         self.workspace, self._files = workspace, files
         self._ends: list[int | None] = []
         self._depth = 0
+        self.in_block = False
+        """A block's rows are worked out later and together, so no step of a function can come between."""
+        self.call_file: Callable[[str, list[Any], int], list[Any]]
+        """Gives as many results of a function file as are asked for. The interpreter sets it."""
 
     def value(self, node: Node) -> Any:
         """Raises Opaque for what we cannot work out."""
@@ -88,6 +92,8 @@ class Evaluator:
             return self._files.folder
         if name == "filesep":
             return "/"
+        if name not in library.HARMLESS and self._files.exists(f"{name}.m"):
+            return self.call_file(name, [self.value(argument) for argument in arguments], 1)[0]
         if name not in library.FUNCTIONS:
             known = arguments or name in library.HARMLESS
             raise Opaque(
@@ -249,8 +255,12 @@ class Evaluator:
         if name in library.FUNCTIONS and (arguments or name in library.CONSTANTS):
             return values.matrix(library.call(name, arguments, self.workspace))
         if arguments and name not in self.workspace.scope.kinds:
+            if name not in library.HARMLESS and self._files.exists(f"{name}.m"):
+                if self.in_block:
+                    raise Opaque(f"we do not work out the function {name} inside a block")
+                return values.matrix(self.call_file(name, arguments, 1)[0])
             close = nearest(name, [*ARITY, *variables])
-            if name in library.HARMLESS or not close or self._files.exists(f"{name}.m"):
+            if name in library.HARMLESS or not close:
                 raise Opaque(f"we do not work out the function {name}")
         raise undeclared(
             name, position, [*self.workspace.scope.kinds, *variables, *(ARITY if arguments else ())]

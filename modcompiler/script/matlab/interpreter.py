@@ -14,7 +14,8 @@ from modcompiler.script import vocabulary
 from modcompiler.script.matlab import effects, values
 from modcompiler.script.matlab.effects import Effects
 from modcompiler.script.matlab.expressions import Node, Unreadable, parse, tokens, walk
-from modcompiler.script.matlab.library import WRITERS
+from modcompiler.script.matlab.function_files import Function, is_function, read_function, script_lines
+from modcompiler.script.matlab.library import HARMLESS, WRITERS
 from modcompiler.script.matlab.program import Clause, Compound, Item, Line, flatten, read_program, root
 from modcompiler.script.matlab.records import Records
 from modcompiler.script.matlab.values import REFUSED, Cell, Opaque
@@ -25,6 +26,8 @@ from modcompiler.syntax.decoding import decode
 MOST_STATEMENTS = 20_000
 """Statements run inside loops, eval and script files."""
 MOST_DEPTH = 40
+MOST_CALLS = 3
+"""Function files that call one another."""
 _WORTH_UNROLLING = 500
 
 _JUMPS = ("break", "continue", "return")
@@ -38,9 +41,11 @@ class Interpreter:
     def __init__(self, state: State, dynare: Callable[[tree.Statement], None]) -> None:
         self._state, self._dynare = state, dynare
         self._output, self._workspace, self._evaluator = state.output, state.workspace, state.evaluator
-        self._effects = Effects(state.workspace, state.files.exists)
+        self._effects = Effects(state.workspace, state.files.exists, lambda name: bool(self._function(name)))
         self._records = Records(state)
-        self._count = self._depth = 0
+        self._count = self._depth = self._reading = 0
+        self._functions: dict[str, Function | None] = {}
+        self._evaluator.call_file = self._call_file
 
     def run_file(self, items: Sequence[Item], end: int) -> None:
         """The items from `end` on follow the last of Dynare's statements, and are skipped."""
@@ -132,20 +137,65 @@ class Interpreter:
 
     def _assign(self, line: Line) -> None:
         assert line.value is not None
-        target, name = line.targets[0], str(root(line.targets[0]))
+        workspace = self._workspace
         try:
-            if len(line.targets) > 1:
-                raise Opaque("we do not interpret calls with several results")
-            new = self._evaluator.value(line.value)
-            new = self._evaluator.updated(self._workspace.variables.get(name), effects.path_of(target), new)
-            self._workspace.store(name, new, line.position)
-            if target.kind == "name" and not values.is_open(new) and values.shape(new) == (1, 1):
-                self._state.note_number(name, line.position)
+            for target, new in zip(line.targets, self._results(line), strict=True):
+                name, path = str(root(target)), effects.path_of(target)
+                new = self._evaluator.updated(workspace.variables.get(name), path, new)
+                workspace.store(name, new, line.position)
+                if not (path or workspace.in_function or values.is_open(new)) and values.shape(new) == (1, 1):
+                    self._state.note_number(name, line.position)
         except Opaque as opaque:
             self._forget([line], opaque)
             self._output.skip(line.position)
-        if target.kind == "name":
-            self._state.shadow(name, line.position)
+        for target in () if workspace.in_function else line.targets:
+            if target.kind == "name":
+                self._state.shadow(target.value, line.position)
+
+    def _results(self, line: Line) -> list[Any]:
+        """One value for each target."""
+        assert line.value is not None
+        if len(line.targets) == 1:
+            return [self._evaluator.value(line.value)]
+        name = effects.called(replace(line, targets=()))
+        if name and name not in self._workspace.variables and self._function(name):
+            return self._call_file(name, self._arguments(line), len(line.targets))
+        raise Opaque("we do not interpret calls with several results")
+
+    def _function(self, name: str) -> Function | None:
+        """The function in a file of this name, if it does nothing but compute its results."""
+        path = self._state.files.path(f"{name}.m")
+        if path not in self._functions:
+            # A function that calls itself finds this None.
+            self._functions[path] = None
+            if name in HARMLESS or self._reading > MOST_CALLS:
+                return None
+            self._reading += 1
+            with suppress(Opaque):
+                text = decode(self._state.files.read(f"{name}.m") or b"")
+                self._workspace.spend(len(text) // 20)
+                if is_function(text):
+                    function = read_function(text, path)
+                    with self._workspace.function(dict.fromkeys(function.inputs)):
+                        if self._effects.only_computes(function.body):
+                            self._functions[path] = function
+            self._reading -= 1
+        return self._functions[path]
+
+    def _call_file(self, name: str, arguments: list[Any], count: int) -> list[Any]:
+        function, workspace = self._function(name), self._workspace
+        if not function or workspace.in_function > MOST_CALLS:
+            raise Opaque(f"we do not work out the function {name}")
+        if len(arguments) > len(function.inputs) or count > len(function.results):
+            raise Opaque(f"it gives {name} more arguments, or asks it for more results, than it has")
+        with workspace.function({}):
+            for key, value in zip(function.inputs, arguments, strict=False):
+                workspace.store(key, value, None)
+            with suppress(_Jump):
+                self._nested(function.body)
+            wanted = function.results[:count]
+            found = [self._evaluator.value(Node("name", result)) for result in wanted]
+            return [workspace.frozen(value, key, None) for key, value in zip(wanted, found, strict=True)]
 
     def _forget(self, items: Sequence[Item], opaque: Opaque) -> None:
         lost = Opaque(opaque.reason, opaque.position or items[0].position)
@@ -195,11 +245,11 @@ class Interpreter:
         script = f"{(words[0] if name == 'run' and words else name).removesuffix('.m')}.m"
         content = self._state.files.read(script)
         text = "" if content is None else decode(content)
-        if content is None or re.match(r"(?:\s|%.*+)*+function\b", text) or os.path.dirname(script):
+        if content is None or is_function(text) or os.path.dirname(script):
             return False
         self._workspace.spend(len(text) // 20)
         try:
-            self._nested(read_program(_script_lines(text, self._state.files.path(script))))
+            self._nested(read_program(script_lines(text, self._state.files.path(script))))
         except _Jump:
             return True
         return True
@@ -236,6 +286,10 @@ class Interpreter:
                 self._switch(compound.clauses)
             elif keyword in ("for", "while"):
                 self._loop(compound)
+            elif keyword == "function" and all(isinstance(line, Line) for line in flatten([compound])):
+                # A definition does nothing. Its calls are refused where they could matter.
+                for line in flatten([compound]):
+                    self._output.skip(line.position)
             else:
                 raise Opaque(f"we do not interpret {keyword}")
         except Opaque as opaque:
@@ -335,20 +389,3 @@ class Interpreter:
         for column in (over.items if isinstance(over, Cell) else values.matrix(over)).T:
             workspace.variables[name] = Cell(column[:, None]) if isinstance(over, Cell) else column[:, None]
             yield
-
-
-def _script_lines(text: str, path: str) -> list[tree.Native]:
-    """The lines of a .m file, with continued ones joined and block comments left out."""
-    found: list[tree.Native] = []
-    pending: list[Position] = []
-    comments = 0
-    for number, line in enumerate(re.split(r"\r\n?|\n", text + "\n"), 1):
-        comments += line.strip() == "%{"
-        if comments:
-            comments -= line.strip() == "%}"
-            continue
-        pending.append(Position(path, number, 1, line))
-        if not any(token == "..." for token in re.findall(r"'[^']*'|%.*|\.\.\.", line)):
-            found.append(tree.Native("\n".join(place.text for place in pending), position=pending[0]))
-            pending = []
-    return found

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,20 @@ class Workspace:
         self._taken: dict[str, int] = dict.fromkeys(scope.kinds, 1)
         self._assigned_once: set[str] = set()
         self._work = 0
+        self.in_function = 0
+        """How many calls of function files are under way."""
+
+    @contextmanager
+    def function(self, inputs: dict[str, Any]) -> Iterator[None]:
+        """Inside, the variables are a function's own, and so are the helpers that hold them."""
+        outer = self.variables, self._helpers
+        self.variables, self._helpers = inputs, {}
+        self.in_function += 1
+        try:
+            yield
+        finally:
+            self.variables, self._helpers = outer
+            self.in_function -= 1
 
     def names(self, kind: str) -> list[str]:
         return [name for name, found in self.scope.kinds.items() if found == kind]
