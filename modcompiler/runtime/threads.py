@@ -19,7 +19,7 @@ def _libraries() -> list[Any]:
 
 
 class _OneThread:
-    """A context that may be nested, and entered from several threads: the last to leave restores the counts."""
+    """May be nested, and entered from several threads: the last to leave restores the counts."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
