@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 from modcompiler.errors import ModError
 from modcompiler.loader import load_compiled
-from modcompiler.runtime.session import Recipe
+from modcompiler.runtime.script.session import Recipe
 from modcompiler.runtime.setting import Setting, SteadyState
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from modcompiler.estimation.posterior import Posterior
-    from modcompiler.runtime.solution import Solution
+    from modcompiler.runtime.perturbation.solution import Solution
 
 
 def load(
@@ -59,7 +59,7 @@ class Model:
     @property
     def parameters(self) -> pd.Series:
         """The parameters' values, including those that steady_state_model sets; NaN where there is none."""
-        from modcompiler.runtime.steady import parameters_in_force
+        from modcompiler.runtime.steady.solve import parameters_in_force
 
         return self._series(parameters_in_force(self._setting), self._compiled.parameters)
 
@@ -97,13 +97,13 @@ class Model:
         `loglinear` gives results in logs, as in Dynare; left out, it is what the file's command says.
         `method` finds the first-order terms: "qz", or "quadratic" for Binder and Pesaran's matrix equation.
         """
-        from modcompiler.runtime.solution import solve
+        from modcompiler.runtime.perturbation.solution import solve
 
         return solve(self._setting, self._steady, order=order, loglinear=loglinear, method=method)
 
     def perfect_foresight(self, periods: int | None = None, **options: Any) -> pd.DataFrame:
         """The path of levels under perfect foresight. See docs/foresight.md for the options."""
-        from modcompiler.runtime.foresight import perfect_foresight
+        from modcompiler.runtime.foresight.solve import perfect_foresight
 
         return perfect_foresight(self._setting, periods, **options)
 
@@ -115,19 +115,19 @@ class Model:
 
     def calibrate(self, targets: Any, free: Any, **options: Any) -> Model:
         """A new model whose `free` parameters make it hit `targets`. See docs/calibration.md."""
-        from modcompiler.runtime.calibration import calibrate
+        from modcompiler.runtime.calibration.solve import calibrate
 
         return calibrate(self, targets, free, **options)
 
     def sweep(self, points: Any, **options: Any) -> pd.DataFrame:
         """Results over a grid or a table of parameter values. See docs/sweeps.md."""
-        from modcompiler.runtime.sweep import sweep
+        from modcompiler.runtime.sweep.table import sweep
 
         return sweep(self._recipe, points, **options)
 
     @cached_property
     def _steady(self) -> SteadyState:
-        from modcompiler.runtime.steady import steady_state
+        from modcompiler.runtime.steady.solve import steady_state
 
         return steady_state(self._setting)
 

@@ -15,7 +15,7 @@ import pytest
 import modcompiler
 from modcompiler.cli.main import SUBCOMMANDS
 from modcompiler.estimation.posterior import Posterior
-from modcompiler.runtime.solution import Moments, Solution
+from modcompiler.runtime.perturbation.solution import Moments, Solution
 from tests.report.support import ROOT, command, edited
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

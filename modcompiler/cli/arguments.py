@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from modcompiler.errors import ModError
 
 if TYPE_CHECKING:
-    from modcompiler.runtime.session import Recipe
+    from modcompiler.runtime.script.session import Recipe
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +52,7 @@ def add_hook_argument(parser: argparse.ArgumentParser) -> None:
 def recipe_from(arguments: argparse.Namespace) -> Recipe:
     """Load the model that the arguments of `add_model_arguments` describe."""
     from modcompiler.loader import load_compiled
-    from modcompiler.runtime.session import Recipe
+    from modcompiler.runtime.script.session import Recipe
 
     compiled = load_compiled(arguments.file, dict(arguments.defines) or None)
     recipe = Recipe.for_file(compiled, arguments.file, arguments.steady_state_hook)

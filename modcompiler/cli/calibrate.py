@@ -57,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from modcompiler.model import Model
-    from modcompiler.runtime.calibration import find_calibration
+    from modcompiler.runtime.calibration.solve import find_calibration
 
     targets, free, bounds = (_each_once(arguments, flag) for flag in ("target", "free", "bounds"))
     found = find_calibration(

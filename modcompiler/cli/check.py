@@ -14,7 +14,7 @@ from modcompiler.cli.arguments import add_model_arguments, recipe_from
 from modcompiler.errors import Findings, ModError, ModWarning, printable
 
 if TYPE_CHECKING:
-    from modcompiler.runtime.session import Recipe
+    from modcompiler.runtime.script.session import Recipe
     from modcompiler.runtime.setting import Setting
 
 _PERTURBING = ("check", "stoch_simul", "calib_smoother", "shock_decomposition", "forecast")
@@ -89,7 +89,7 @@ def _check_commands(recipe: Recipe, findings: Findings, passed: list[str]) -> No
         kind = setting.command.kind if setting.command else ""
         with findings.catching(), _at(setting):
             if kind == _FORESIGHT:
-                from modcompiler.runtime.foresight import check_problem
+                from modcompiler.runtime.foresight.solve import check_problem
 
                 check_problem(setting)
                 passed.append("the perfect-foresight problem, without solving it")
@@ -140,9 +140,9 @@ def _check_data(recipe: Recipe, setting: Setting, findings: Findings, passed: li
 def _check_solution(setting: Setting, findings: Findings, passed: list[str], required: bool | None) -> None:
     """The steady state, then the Blanchard-Kahn conditions: an error, a warning, or with None left out."""
     from modcompiler.report.stability import stability
-    from modcompiler.runtime.kinks import warn_of_kinks
-    from modcompiler.runtime.perturbation import check_logs
-    from modcompiler.runtime.steady import steady_state
+    from modcompiler.runtime.diagnosis.kinks import warn_of_kinks
+    from modcompiler.runtime.perturbation.solve import check_logs
+    from modcompiler.runtime.steady.solve import steady_state
 
     steady = steady_state(setting)
     passed.append("the steady state")

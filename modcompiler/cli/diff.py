@@ -69,7 +69,7 @@ def _side(given: str, own: dict[str, Any], folder: Path, arguments: argparse.Nam
     from modcompiler.report.analysis import Analysis
     from modcompiler.report.diff.comparison import Side
     from modcompiler.report.diff.revisions import check_out, is_revision
-    from modcompiler.runtime.session import Recipe
+    from modcompiler.runtime.script.session import Recipe
 
     path, here = check_out(given, folder) if is_revision(given) else (Path(given), Path())
     defines = own if path.suffix == ".py" else dict(arguments.defines) | own

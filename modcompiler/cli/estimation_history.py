@@ -19,9 +19,9 @@ from modcompiler.estimation.target import Target
 from modcompiler.estimation.values import ValueReader
 from modcompiler.report.results import Result
 from modcompiler.runtime import arguments as check
-from modcompiler.runtime.perturbation import perturb
+from modcompiler.runtime.perturbation.solve import perturb
 from modcompiler.runtime.setting import Setting
-from modcompiler.runtime.steady import steady_state
+from modcompiler.runtime.steady.solve import steady_state
 
 if TYPE_CHECKING:
     from modcompiler.cli.run import Context

@@ -17,9 +17,9 @@ from modcompiler.estimation.options import flag, share
 from modcompiler.estimation.results import Bands
 from modcompiler.report.results import Plot, Result, Table
 from modcompiler.runtime import arguments as check
-from modcompiler.runtime.moments import Theoretical
+from modcompiler.runtime.moments.theoretical import Theoretical
+from modcompiler.runtime.perturbation.solution import Moments
 from modcompiler.runtime.setting import Setting
-from modcompiler.runtime.solution import Moments
 
 if TYPE_CHECKING:
     from modcompiler.cli.run import Context

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modcompiler.report.results import Plot, Result, Table
-from modcompiler.runtime.foresight import Path, solve_path
+from modcompiler.runtime.foresight.solve import Path, solve_path
 from modcompiler.runtime.setting import Setting
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from modcompiler.errors import warn
 from modcompiler.report.results import Result
 from modcompiler.report.stability import stability
 from modcompiler.runtime.setting import Setting
-from modcompiler.runtime.steady import steady_state
+from modcompiler.runtime.steady.solve import steady_state
 
 if TYPE_CHECKING:
     from modcompiler.cli.run import Context

@@ -16,7 +16,7 @@ from modcompiler.report.results import Result
 from modcompiler.steps import walk_steps
 
 if TYPE_CHECKING:
-    from modcompiler.runtime.session import Recipe, Session
+    from modcompiler.runtime.script.session import Recipe, Session
 
 HANDLERS = {
     "steady": "steady",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from modcompiler.report.results import Result, Table
 from modcompiler.runtime.setting import Setting
-from modcompiler.runtime.steady import static_residuals, steady_state
+from modcompiler.runtime.steady.solve import static_residuals, steady_state
 
 if TYPE_CHECKING:
     from modcompiler.cli.run import Context

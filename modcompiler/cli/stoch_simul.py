@@ -15,12 +15,12 @@ from modcompiler.errors import warn
 from modcompiler.report.results import Plot, Result, Table
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.compiled import Array
-from modcompiler.runtime.kinks import warn_of_kinks
-from modcompiler.runtime.perturbation import Perturbation, perturb
-from modcompiler.runtime.responses import linear_response, mean_response, relative_impulse
+from modcompiler.runtime.diagnosis.kinks import warn_of_kinks
+from modcompiler.runtime.perturbation.responses import linear_response, mean_response, relative_impulse
+from modcompiler.runtime.perturbation.simulation import ExplosivePath, draw_shocks, simulate, state_at
+from modcompiler.runtime.perturbation.solve import Perturbation, perturb
 from modcompiler.runtime.setting import Setting
-from modcompiler.runtime.simulation import ExplosivePath, draw_shocks, simulate, state_at
-from modcompiler.runtime.steady import steady_state
+from modcompiler.runtime.steady.solve import steady_state
 
 if TYPE_CHECKING:
     from modcompiler.cli.run import Context

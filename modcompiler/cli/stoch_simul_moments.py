@@ -10,12 +10,12 @@ import numpy as np
 from modcompiler.cli.stoch_simul_request import Request
 from modcompiler.errors import listing
 from modcompiler.report.results import Table
-from modcompiler.runtime import moments_sample
 from modcompiler.runtime.compiled import Array
-from modcompiler.runtime.moments import Theoretical, percentages
-from modcompiler.runtime.moments_linear import forecast_variances, spectral_density
-from modcompiler.runtime.moments_sample import Sample
-from modcompiler.runtime.perturbation import Perturbation
+from modcompiler.runtime.moments import sample as moments_sample
+from modcompiler.runtime.moments.linear import forecast_variances, spectral_density
+from modcompiler.runtime.moments.sample import Sample
+from modcompiler.runtime.moments.theoretical import Theoretical, percentages
+from modcompiler.runtime.perturbation.solve import Perturbation
 
 
 def theoretical_moments(solved: Perturbation, request: Request) -> Iterator[Table | str]:

@@ -11,8 +11,8 @@ import numpy as np
 from modcompiler.errors import unknown_name, warn
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.compiled import Indices
-from modcompiler.runtime.filters import GRID, Filter
-from modcompiler.runtime.moments_sample import BAXTER_KING_LAGS
+from modcompiler.runtime.moments.filters import GRID, Filter
+from modcompiler.runtime.moments.sample import BAXTER_KING_LAGS
 from modcompiler.runtime.setting import Setting
 
 MOST_SIMULATIONS = 1000

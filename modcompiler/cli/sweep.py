@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    from modcompiler.runtime.sweep import sweep
+    from modcompiler.runtime.sweep.table import sweep
     from modcompiler.tables.files import read_table
 
     if arguments.grid and len(dict(arguments.grid)) < len(arguments.grid):

@@ -11,9 +11,9 @@ from scipy.special import ndtr, ndtri
 
 from modcompiler.estimation.results import Bands
 from modcompiler.runtime.compiled import Array
-from modcompiler.runtime.perturbation import Perturbation
-from modcompiler.runtime.responses import impulse, linear_response, relative_impulse
-from modcompiler.runtime.solution_input import period_index
+from modcompiler.runtime.perturbation.responses import impulse, linear_response, relative_impulse
+from modcompiler.runtime.perturbation.solution_input import period_index
+from modcompiler.runtime.perturbation.solve import Perturbation
 
 
 def labelled_bands(paths: Sequence[Array], index: Any, names: Sequence[str], probability: float) -> Bands:

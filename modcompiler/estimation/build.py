@@ -17,7 +17,7 @@ from modcompiler.estimation.estimated import read_estimated
 from modcompiler.estimation.likelihood import build_likelihood
 from modcompiler.estimation.options import filter_options, merged_options
 from modcompiler.estimation.target import Target
-from modcompiler.runtime.session import Recipe
+from modcompiler.runtime.script.session import Recipe
 from modcompiler.runtime.setting import Setting
 
 

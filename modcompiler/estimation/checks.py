@@ -8,8 +8,8 @@ import numpy as np
 
 from modcompiler.errors import ModError, listing, warn
 from modcompiler.runtime.compiled import Compiled
-from modcompiler.runtime.dependence import assigned_from, needed_parameters
-from modcompiler.runtime.session import Recipe
+from modcompiler.runtime.script.dependence import assigned_from, needed_parameters
+from modcompiler.runtime.script.session import Recipe
 from modcompiler.runtime.setting import Setting
 
 

@@ -8,8 +8,8 @@ from modcompiler.estimation.assignment import Values
 from modcompiler.estimation.likelihood import Likelihood
 from modcompiler.estimation.smoother import Filter
 from modcompiler.runtime.compiled import Array
-from modcompiler.runtime.moments_linear import finite
-from modcompiler.runtime.rule import Rule
+from modcompiler.runtime.moments.linear import finite
+from modcompiler.runtime.perturbation.rule import Rule
 
 
 @np.errstate(over="ignore", invalid="ignore")

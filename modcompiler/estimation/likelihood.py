@@ -18,12 +18,12 @@ from modcompiler.estimation.options import STATIONARY, FilterOptions
 from modcompiler.estimation.smoother import Filter, Impossible, first_scale
 from modcompiler.estimation.statespace import StateSpace
 from modcompiler.runtime.compiled import Array, Compiled, Formula, Indices
-from modcompiler.runtime.first_order import solve_first_order
-from modcompiler.runtime.layout import Layout
-from modcompiler.runtime.perturbation import Perturbation, perturb
+from modcompiler.runtime.linear.first_order import solve_first_order
+from modcompiler.runtime.linear.layout import Layout
+from modcompiler.runtime.parallel.threads import one_thread
+from modcompiler.runtime.perturbation.solve import Perturbation, perturb
 from modcompiler.runtime.setting import Point, Setting, SteadyState
-from modcompiler.runtime.steady import steady_state
-from modcompiler.runtime.threads import one_thread
+from modcompiler.runtime.steady.solve import steady_state
 from modcompiler.steps import Step, walk_steps
 
 

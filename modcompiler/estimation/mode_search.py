@@ -15,8 +15,8 @@ from modcompiler.estimation import curvature, search
 from modcompiler.estimation.mode import Mode
 from modcompiler.estimation.target import Target
 from modcompiler.runtime.compiled import Array
-from modcompiler.runtime.parallel import run_tasks
-from modcompiler.runtime.progress import progress_bar
+from modcompiler.runtime.parallel.progress import progress_bar
+from modcompiler.runtime.parallel.tasks import run_tasks
 
 MOST_STARTS = 10_000
 _TRIES = 300

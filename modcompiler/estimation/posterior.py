@@ -30,9 +30,9 @@ from modcompiler.estimation.target import Target
 from modcompiler.estimation.values import ValueReader
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.compiled import Array
-from modcompiler.runtime.perturbation import Perturbation
-from modcompiler.runtime.session import Recipe
-from modcompiler.runtime.solution import Solution
+from modcompiler.runtime.perturbation.solution import Solution
+from modcompiler.runtime.perturbation.solve import Perturbation
+from modcompiler.runtime.script.session import Recipe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

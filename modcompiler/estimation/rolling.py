@@ -13,8 +13,8 @@ from modcompiler.estimation.mode_search import climb, usable_start
 from modcompiler.estimation.results import RollingErrors
 from modcompiler.estimation.target import Target
 from modcompiler.runtime.compiled import Array
-from modcompiler.runtime.parallel import run_tasks
-from modcompiler.runtime.progress import progress_bar
+from modcompiler.runtime.parallel.progress import progress_bar
+from modcompiler.runtime.parallel.tasks import run_tasks
 
 
 class _Task(NamedTuple):

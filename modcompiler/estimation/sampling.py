@@ -20,8 +20,8 @@ from modcompiler.estimation.options import positive, share
 from modcompiler.estimation.target import Target
 from modcompiler.runtime import arguments as check
 from modcompiler.runtime.compiled import Array
-from modcompiler.runtime.parallel import run_tasks
-from modcompiler.runtime.progress import progress_bar
+from modcompiler.runtime.parallel.progress import progress_bar
+from modcompiler.runtime.parallel.tasks import run_tasks
 
 MOST_CHAINS = 1000
 MOST_SEED = 2**63

@@ -13,8 +13,8 @@ import scipy.linalg
 from modcompiler.errors import ModError
 from modcompiler.estimation.options import DIFFUSE, RICCATI, WIDE, FilterOptions
 from modcompiler.runtime.compiled import Array, Indices
-from modcompiler.runtime.lyapunov import solve_lyapunov
-from modcompiler.runtime.rule import Rule
+from modcompiler.runtime.moments.lyapunov import solve_lyapunov
+from modcompiler.runtime.perturbation.rule import Rule
 
 
 class System(NamedTuple):

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from modcompiler.errors import ModError
 from modcompiler.report.stability import UNIQUE, Stability, stability
 from modcompiler.runtime.compiled import Array
-from modcompiler.runtime.session import Recipe
+from modcompiler.runtime.perturbation.solution import Solution, solve
+from modcompiler.runtime.script.session import Recipe
 from modcompiler.runtime.setting import Setting, SteadyState
-from modcompiler.runtime.solution import Solution, solve
-from modcompiler.runtime.steady import parameters_in_force, steady_state
+from modcompiler.runtime.steady.solve import parameters_in_force, steady_state
 
 if TYPE_CHECKING:
-    from modcompiler.runtime.foresight import Path
+    from modcompiler.runtime.foresight.solve import Path
 
 _T = TypeVar("_T")
 
@@ -91,7 +91,7 @@ class Analysis:
     @cached_property
     def path(self) -> Path | None:
         """Of the first perfect-foresight command, if there is one."""
-        from modcompiler.runtime.foresight import solve_path
+        from modcompiler.runtime.foresight.solve import solve_path
 
         setting = self.attempt(lambda: self.recipe.setting_at("perfect_foresight_solver"))
         return self.attempt(lambda: solve_path(setting)) if setting else None

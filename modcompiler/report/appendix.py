@@ -14,7 +14,7 @@ from modcompiler.report.typeset.formulas import Symbols
 from modcompiler.report.typeset.glyphs import tex_text
 from modcompiler.runtime.compiled import Compiled
 from modcompiler.runtime.setting import Setting
-from modcompiler.runtime.steady import parameters_in_force, steady_state
+from modcompiler.runtime.steady.solve import parameters_in_force, steady_state
 from modcompiler.steps import Step
 
 

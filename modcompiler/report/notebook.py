@@ -11,7 +11,7 @@ from modcompiler.report.html.model import equations, frame_table, named_table, s
 
 if TYPE_CHECKING:
     from modcompiler.model import Model
-    from modcompiler.runtime.solution import Solution
+    from modcompiler.runtime.perturbation.solution import Solution
 
 MOST_SHOWN = 80
 """Equations, or rows or columns of a table. A notebook stores its output, so a large model is cut short."""

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from modcompiler.errors import ModError, listing, unknown_name
 from modcompiler.model import Model
 from modcompiler.report.plots import plot_paths
-from modcompiler.runtime.solution import Solution
+from modcompiler.runtime.perturbation.solution import Solution
 
 _ZERO = 1e-10
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from modcompiler.errors import ModError
 from modcompiler.report.results import Table
-from modcompiler.runtime.first_order import NoUniqueSolution, solve_first_order
-from modcompiler.runtime.layout import Layout
+from modcompiler.runtime.linear.first_order import NoUniqueSolution, solve_first_order
+from modcompiler.runtime.linear.layout import Layout
 from modcompiler.runtime.setting import Setting, SteadyState
 
 UNIQUE = "unique"
@@ -53,7 +53,7 @@ def stability(setting: Setting, steady: SteadyState) -> Stability:
     try:
         roots = solve_first_order(layout, steady, criterium=criterium).roots
     except ModError as error:
-        from modcompiler.runtime.diagnosis import explain_no_solution
+        from modcompiler.runtime.diagnosis.stability import explain_no_solution
 
         explained = explain_no_solution(error, setting, steady)
         if not isinstance(error, NoUniqueSolution):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from modcompiler.errors import ModError
-from modcompiler.runtime.filters import GRID, Filter
+from modcompiler.runtime.moments.filters import GRID, Filter
 
 MOST_PERIODS = 10_000_000
 MOST_HORIZON = 100_000

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from modcompiler.errors import Findings, ModError
 from modcompiler.functions import ARITY
-from modcompiler.runtime.missing_values import never_assigned
-from modcompiler.runtime.plan import SOLVING
+from modcompiler.runtime.script.missing_values import never_assigned
+from modcompiler.runtime.script.plan import SOLVING
 from modcompiler.script import blocks, estimated, vocabulary
 from modcompiler.script.commands import Commands
 from modcompiler.script.matlab.interpreter import Interpreter

@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from modcompiler.errors import ModError, Position
-from modcompiler.runtime.plan import FILTERING, SOLVING
+from modcompiler.runtime.script.plan import FILTERING, SOLVING
 from modcompiler.script import vocabulary
 from modcompiler.script.matlab import values
 from modcompiler.script.matlab.values import Opaque

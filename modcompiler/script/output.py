@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from modcompiler.errors import Findings, ModError, Position, listing
-from modcompiler.runtime.plan import COMMANDS, LATEX, SOLVING
-from modcompiler.runtime.replay import refusal
+from modcompiler.runtime.script.plan import COMMANDS, LATEX, SOLVING
+from modcompiler.runtime.script.replay import refusal
 from modcompiler.script.matlab.values import REFUSED
 from modcompiler.script.vocabulary import Status
 from modcompiler.steps import Step, walk_steps

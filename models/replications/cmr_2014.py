@@ -21,7 +21,7 @@ from modcompiler import Model
 
 if TYPE_CHECKING:
     from modcompiler.estimation.posterior import Posterior
-    from modcompiler.runtime.solution import Solution
+    from modcompiler.runtime.perturbation.solution import Solution
 
 RISK = ["e_risk", *(f"e_signal_{horizon}" for horizon in range(1, 9))]
 SURPRISE = 0.07

@@ -13,7 +13,7 @@ import modcompiler
 from modcompiler import Model
 
 if TYPE_CHECKING:
-    from modcompiler.runtime.solution import Solution
+    from modcompiler.runtime.perturbation.solution import Solution
 
 VARIANTS = {"full": "full model", "bgg": "BGG", "nofriction": "no friction"}
 ROWS = {

@@ -19,7 +19,7 @@ from modcompiler.report.typeset.boxes import accented, scripted
 from modcompiler.report.typeset.formulas import date, typeset, with_subscript
 from modcompiler.report.typeset.from_sympy import from_sympy
 from modcompiler.report.typeset.names import NotUnderstood, plain_symbol, tex_symbol
-from modcompiler.runtime.session import Recipe
+from modcompiler.runtime.script.session import Recipe
 from modcompiler.symbolic.to_sympy import to_sympy
 from modcompiler.syntax.parser import parse_expression
 from tests.report.support import GROWTH, HOSTILE, KEYNESIAN, ROOT, command, edited

@@ -8,8 +8,8 @@ import scipy.linalg
 import sympy
 
 import modcompiler
-from modcompiler.runtime.first_order import NoUniqueSolution, roots, solve_entries, solve_first_order
-from modcompiler.runtime.layout import Layout
+from modcompiler.runtime.linear.first_order import NoUniqueSolution, roots, solve_entries, solve_first_order
+from modcompiler.runtime.linear.layout import Layout
 
 MODELS = sorted((Path(__file__).parents[2] / "generated").glob("*_20*.py"))
 

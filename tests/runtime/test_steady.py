@@ -8,8 +8,8 @@ import pytest
 import modcompiler
 from modcompiler import ModError
 from modcompiler.errors import ModWarning
-from modcompiler.runtime import newton, static
-from modcompiler.runtime.steady import static_residuals, steady_state
+from modcompiler.runtime.steady import newton, static
+from modcompiler.runtime.steady.solve import static_residuals, steady_state
 
 GROWTH = """
 var c k y; parameters alpha beta delta sigma A;

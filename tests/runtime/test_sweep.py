@@ -11,9 +11,9 @@ import pytest
 import modcompiler
 from modcompiler import ModError
 from modcompiler.cli.main import main
-from modcompiler.runtime import sweep as sweep_module
-from modcompiler.runtime import workers
-from modcompiler.runtime.parallel import run_tasks
+from modcompiler.runtime.parallel import workers
+from modcompiler.runtime.parallel.tasks import run_tasks
+from modcompiler.runtime.sweep import table as sweep_module
 
 KEYNESIAN = """
 var x p i u; varexo e; parameters beta kappa phi_p phi_x;

@@ -2,7 +2,7 @@
 
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from modcompiler.runtime import threads
+from modcompiler.runtime.parallel import threads
 
 
 def counts():

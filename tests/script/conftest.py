@@ -6,7 +6,7 @@ import pytest
 
 from modcompiler import ModError
 from modcompiler.loader import load_compiled
-from modcompiler.runtime.session import Recipe
+from modcompiler.runtime.script.session import Recipe
 
 HEAD = """var y k; varexo e u; parameters a b c;
 model; y = a*y(-1) + b + e; k = c*y + u; end;

@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from modcompiler import ModError, ModWarning, load
-from modcompiler.runtime.dependence import assigned_from
-from modcompiler.runtime.steady import steady_state
+from modcompiler.runtime.script.dependence import assigned_from
+from modcompiler.runtime.steady.solve import steady_state
 from modcompiler.symbolic.scope import MOST_SHOCKS
 
 CLOSED_FORM = """var y; varexo e; parameters a level scale;

@@ -11,7 +11,7 @@ import numpy as np
 from modcompiler.report.analysis import Analysis, filter_words
 from modcompiler.report.results import Table
 from modcompiler.runtime.compiled import Array
-from modcompiler.runtime.solution import Solution
+from modcompiler.runtime.perturbation.solution import Solution
 
 RELATIVE_TOLERANCE = 1e-7
 """A smaller change in a result is put down to rounding."""

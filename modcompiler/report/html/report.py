@@ -14,7 +14,7 @@ from modcompiler.report.html.model import equations, frame_table, named_table, s
 from modcompiler.report.listing import closed_form_listing, model_listing
 from modcompiler.report.results import Table
 from modcompiler.report.typeset.formulas import Symbols
-from modcompiler.runtime.solution import Solution
+from modcompiler.runtime.perturbation.solution import Solution
 
 _MOST_CORRELATIONS = 20
 _NO_RESPONSE = 1e-10

@@ -8,10 +8,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from modcompiler import ModError
-from modcompiler.runtime.lyapunov import solve_lyapunov, solve_stein
-from modcompiler.runtime.rule import triangular_root
-from modcompiler.runtime.simulation import recursion
-from modcompiler.runtime.sylvester import Sylvester
+from modcompiler.runtime.moments.lyapunov import solve_lyapunov, solve_stein
+from modcompiler.runtime.perturbation.rule import triangular_root
+from modcompiler.runtime.perturbation.simulation import recursion
+from modcompiler.runtime.perturbation.sylvester import Sylvester
 
 
 def with_radius(generator, size, radius):

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from modcompiler.runtime.filters import Filter
-from modcompiler.runtime.moments import Theoretical
-from modcompiler.runtime.rule import Rule
-from modcompiler.runtime.simulation import draw_shocks, simulate, state_at
+from modcompiler.runtime.moments.filters import Filter
+from modcompiler.runtime.moments.theoretical import Theoretical
+from modcompiler.runtime.perturbation.rule import Rule
+from modcompiler.runtime.perturbation.simulation import draw_shocks, simulate, state_at
 
 ROWS = np.arange(3)
 MEMORY = 20

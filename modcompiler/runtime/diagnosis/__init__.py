@@ -1,0 +1,1 @@
+"""Why a model did not solve, in its own terms."""

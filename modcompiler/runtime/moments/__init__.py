@@ -1,0 +1,1 @@
+"""Moments of a decision rule or of a sample."""

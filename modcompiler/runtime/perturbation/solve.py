@@ -1,0 +1,147 @@
+"""A solved model without pandas: its decision rule, and the names and states that go with it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from modcompiler.errors import ModError, listing
+from modcompiler.runtime.compiled import Array, Indices
+from modcompiler.runtime.linear.first_order import FirstOrder, solve_first_order
+from modcompiler.runtime.linear.layout import Layout
+from modcompiler.runtime.perturbation.rule import Rule, monomials
+from modcompiler.runtime.setting import Setting, SteadyState
+
+
+@dataclass(frozen=True, eq=False)
+class Perturbation:
+    """The declared variables are the first rows of `rule`."""
+
+    setting: Setting
+    first_order: FirstOrder
+    loglinear: bool = False
+    higher_order: tuple[Rule, Array] | None = None
+    """A rule of order 2 or 3, and the matrix that gives its states from those of the layout."""
+
+    @cached_property
+    def rule(self) -> Rule:
+        if self.higher_order:
+            return self.higher_order[0]
+        solved = self.first_order
+        levels, states = solved.levels, solved.layout.states
+        first = np.hstack([solved.transition, solved.impact])
+        if self.loglinear:
+            scale = np.where(self._logged, levels, 1.0)
+            first[:, : len(states)] *= scale[states]
+            first /= scale[:, None]
+            levels = np.where(self._logged, np.log(scale), levels)
+        return Rule(levels, states, first, self.setting.covariance)
+
+    @property
+    def declared(self) -> Indices:
+        return np.arange(len(self.setting.compiled.variables))
+
+    @cached_property
+    def _logged(self) -> Array:
+        """Which variables are in logs: the declared ones and their leads and lags."""
+        count = len(self.setting.compiled.variables) if self.loglinear else 0
+        return np.array([bool(origin and origin[0] < count) for origin in self.first_order.layout.origins])
+
+    @cached_property
+    def state_dates(self) -> list[tuple[str, int]]:
+        """For each state of period 1, the name and the period (0 or before) whose value it is."""
+        layout = self.first_order.layout
+        origins = [(layout.origins[state], layout.names[state]) for state in layout.states]
+        return [(layout.compiled.names[at[0]], at[1]) if at else (name, 0) for at, name in origins]
+
+    def history(self) -> Array:
+        """The states' deviations from the steady state as histval gives them. What it omits is zero."""
+        given, compiled = self.setting.history or {}, self.setting.compiled
+        values = {}
+        for state, (name, period) in zip(self.first_order.layout.states, self.state_dates, strict=True):
+            if name in compiled.labels:
+                value = given.get((name, period), 0.0)
+                if self._logged[state] and not value > 0:
+                    raise ModError(
+                        f"loglinear needs a positive {name}({period}), and histval leaves it at {value:g}",
+                        hint=f"give {name}({period}) a positive value in histval",
+                        code="loglinear",
+                    )
+                values[name, period] = float(np.log(value)) if self._logged[state] else value
+        return self.deviations(values)
+
+    def deviations(self, values: Mapping[tuple[str, int], float]) -> Array:
+        """The rule's states, from values by name and period. What is absent is at its steady state."""
+        levels = self.rule.levels[self.first_order.layout.states]
+        dated = zip(self.state_dates, levels, strict=True)
+        deviations = np.array([values.get(date, level) - level for date, level in dated])
+        return self.higher_order[1] @ deviations if self.higher_order else deviations
+
+    def terms(self, rows: Indices) -> tuple[list[str], Array]:
+        """The decision rule as Dynare prints it: the terms' labels, and coefficients (terms, rows)."""
+        rule = self.rule
+        if self.higher_order:
+            coordinates = self.higher_order[1]
+            rule = rule.rebased(coordinates, np.asarray(np.linalg.inv(coordinates), dtype=float))
+        factors = [f"{name}({period - 1})" for name, period in self.state_dates]
+        factors += self.setting.compiled.shocks
+        labels = ["Constant", *(["(correction)"] if rule.order > 1 else []), *factors]
+        units = np.append(rule.units[self.first_order.layout.states], np.ones(len(rule.covariance)))
+        sizes = [np.ones(1), units]
+        for degree in range(2, rule.order + 1):
+            products = monomials(len(factors), degree)
+            labels += [",".join(factors[i] for i in product) for product in products]
+            sizes.append(units[products].prod(axis=1))
+        coefficients = rule.polynomial[rows].T
+        # A term that is only rounding, beside the variable's other terms, is shown as the zero that it is.
+        effects = abs(coefficients) * np.concatenate(sizes)[:, None]
+        coefficients[effects < 1e-14 * effects.max(axis=0)] = 0.0
+        constant = rule.levels[rows] + coefficients[0]
+        return labels, np.vstack([constant, coefficients if rule.order > 1 else coefficients[1:]])
+
+
+def perturb(setting: Setting, steady: SteadyState, order: int, loglinear: bool, method: str) -> Perturbation:
+    """Solve to that order around `steady`."""
+    compiled = setting.compiled
+    if compiled.linear:
+        order = 1
+    if loglinear:
+        check_logs(setting, steady, order)
+    layout = compiled.derived(Layout) if order == 1 else compiled.at_order(order).derived(Layout, True)
+    criterium = setting.options.get("qz_criterium") or 1.000001
+    try:
+        first_order = solve_first_order(layout, steady, method=method, criterium=criterium)
+    except ModError as error:
+        from modcompiler.runtime.diagnosis.stability import explain_no_solution
+
+        raise explain_no_solution(error, setting, steady) from None
+    if order == 1:
+        return Perturbation(setting, first_order, loglinear)
+    from modcompiler.runtime.perturbation.higher_order import solve_higher_order
+
+    return Perturbation(
+        setting, first_order, False, solve_higher_order(first_order, setting.covariance, order)
+    )
+
+
+def check_logs(setting: Setting, steady: SteadyState, order: int) -> None:
+    if order > 1:
+        raise ModError(
+            f"loglinear works at order 1 only, not at order {order}",
+            setting.position,
+            hint="ask for order=1; or drop loglinear and define the logs in the model, as in log_y = log(y)",
+            code="loglinear",
+        )
+    names = setting.compiled.variables
+    levels = steady.endogenous[: len(names)]
+    if levels.min() < 1e-16:
+        found = [f"{name} = {level:g}" for name, level in zip(names, levels, strict=True) if level < 1e-16]
+        raise ModError(
+            f"loglinear needs a positive steady state, but {listing(found)}",
+            setting.position,
+            hint="drop loglinear, or write these variables as gross rates or levels",
+            code="loglinear",
+        )

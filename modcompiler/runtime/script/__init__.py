@@ -1,0 +1,1 @@
+"""Replaying a module's script into the values at each command."""
