@@ -23,7 +23,7 @@ class Listed(NamedTuple):
 
 def chosen_equations(compiled: Compiled, static: bool) -> list[Residual]:
     other = "dynamic" if static else "static"
-    return [residual for residual in recover(compiled).equations if other not in residual.tags]
+    return [residual for residual in recover(compiled).residuals if other not in residual.tags]
 
 
 def model_listing(compiled: Compiled, symbols: Symbols, static: bool = False) -> Iterator[Listed]:

@@ -11,18 +11,12 @@ from modcompiler.syntax import tree
 from modcompiler.syntax.parser import parse_text
 
 
-class Recovered(Equations):
-    @property
-    def equations(self) -> tuple[Residual, ...]:
-        return self.residuals
-
-
-def recover(compiled: Compiled) -> Recovered:
+def recover(compiled: Compiled) -> Equations:
     """The residuals in the order of `compiled.all_equations`, and the constants."""
     return compiled.derived(_recover)
 
 
-def _recover(compiled: Compiled) -> Recovered:
+def _recover(compiled: Compiled) -> Equations:
     lines = [f"# {formula.function.__doc__};" for formula in compiled.constants.values()]
     lines += [f"{equation.text};" for equation in compiled.all_equations]
     findings = Findings()
@@ -50,7 +44,7 @@ def _recover(compiled: Compiled) -> Recovered:
                 raise edited_by_hand(compiled)
             residuals.append(residual)
             definitions = {}
-    return Recovered(tuple(residuals), constants)
+    return Equations(tuple(residuals), constants)
 
 
 def edited_by_hand(compiled: Compiled) -> ModError:

@@ -107,7 +107,7 @@ def _change(kind: str, before: Entry | None, after: Entry | None, note: str = ""
 def _entries(compiled: Compiled) -> list[Entry]:
     recovered = recover(compiled)
     entries = []
-    for index, (code, residual) in enumerate(zip(compiled.all_equations, recovered.equations, strict=True)):
+    for index, (code, residual) in enumerate(zip(compiled.all_equations, recovered.residuals, strict=True)):
         needed = {found.name for found in residual.reads}
         for name, value in reversed(list(recovered.constants.items())):
             if name in needed:
