@@ -214,6 +214,5 @@ def third_order(folder: Path) -> Turn:
     ours = model.solve(order=3).simulate(
         shocks=pd.DataFrame(out["shocks"], columns=model.shocks), pruning=True
     )
-    # Dynare stops its numerical steady state at a residual of 6e-6, so the paths differ by about that much.
-    np.testing.assert_allclose(ours, out["path"][:, : len(model.variables)], rtol=1e-4, atol=1e-4)
+    agree(ours, out["path"][:, : len(model.variables)])
     return _processes(path, fresh=False)
