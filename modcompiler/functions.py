@@ -1,4 +1,4 @@
-"""The built-in functions of the model language, and how names are spelled in generated code."""
+"""The built-in functions of the model language, and how names are spelled in text and in code."""
 
 from __future__ import annotations
 
@@ -32,6 +32,11 @@ KEYWORDS = (frozenset(PYTHON_NAME) | {"ln", *OPERATORS}) - {
 """Function names in any case, as in Dynare. The others are MATLAB's, and a model may use them as its own."""
 
 _RESERVED = frozenset(keyword.kwlist) | {"np", *_OWN}
+
+
+def dated(name: str, lag: int) -> str:
+    """A name at a date, as the model language writes it: k, k(-1), k(+2)."""
+    return f"{name}({lag:+})" if lag else name
 
 
 def _is_reserved(name: str) -> bool:

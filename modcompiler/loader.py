@@ -13,7 +13,7 @@ import numpy as np
 
 from modcompiler.cache import entry_key, read_entry, write_entry
 from modcompiler.errors import ModError, ModWarning, Position
-from modcompiler.runtime.compiled import Compiled, SourceMap
+from modcompiler.runtime.compiled import Compiled, SourceMap, module_code
 
 MOST_MODULE_BYTES = 200_000_000
 
@@ -69,7 +69,7 @@ def extend(compiled: Compiled, order: int) -> Compiled:
                 code="order-not-compiled",
             ) from error
         source = source_at_order(compiled, order)
-        entry = source, _code(source)
+        entry = source, module_code(source)
         _check_same_equations(compiled, Compiled(source, code=entry[1]))
         write_entry(key, entry)
     return Compiled(entry[0], compiled.name, compiled.places, extend, entry[1])
@@ -122,7 +122,7 @@ def _compile(file: Path, defines: Mapping[str, Any]) -> dict[str, Any]:
     places = result.places
     return {
         "source": result.source,
-        "code": _code(result.source),
+        "code": module_code(result.source),
         "reads": {str(path): digest for path, digest in result.reads.items()},
         "warnings": [(w.message, _plain(w.position), w.hint, w.code) for w in result.warnings],
         "equations": list(map(_plain, places.equations)),
@@ -130,10 +130,6 @@ def _compile(file: Path, defines: Mapping[str, Any]) -> dict[str, Any]:
         "declarations": {name: _plain(where) for name, where in places.declarations.items()},
         "closed_form": {name: _plain(where) for name, where in places.closed_form.items()},
     }
-
-
-def _code(source: str) -> Any:
-    return compile(source, "<generated>", "exec", dont_inherit=True, optimize=0)
 
 
 def _plain(position: Position | None) -> tuple[Any, ...] | None:

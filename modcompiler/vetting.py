@@ -14,7 +14,7 @@ import numpy as np
 
 from modcompiler.errors import ModError, Position
 from modcompiler.functions import PYTHON_NAME
-from modcompiler.runtime.compiled import FORMAT, Compiled, Formula
+from modcompiler.runtime.compiled import FORMAT, Compiled, Formula, module_code
 from modcompiler.steps import walk_steps
 
 _ATTRIBUTES = {
@@ -47,7 +47,7 @@ def vetted_code(source: str, file: str) -> CodeType:
         module = ast.parse(source)
         foreign = next((node for node in ast.walk(module) if not _is_allowed(node)), None)
         if foreign is None:
-            return compile(module, "<generated>", "exec", dont_inherit=True, optimize=0)
+            return module_code(module)
         line, column = getattr(foreign, "lineno", 1), getattr(foreign, "col_offset", 0) + 1
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         line, column = getattr(error, "lineno", None) or 1, getattr(error, "offset", None) or 1

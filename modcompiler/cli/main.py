@@ -13,6 +13,7 @@ from typing import Any
 
 from modcompiler import __version__
 from modcompiler.errors import ModError, ModWarning, printable
+from modcompiler.runtime.parallel.threads import ONE_THREAD_SETTINGS
 
 SUBCOMMANDS = {
     "run": "carry out the commands of a model file",
@@ -27,7 +28,6 @@ SUBCOMMANDS = {
 }
 """Each is the module of that name in this package, with `add_arguments(parser)` and `main(arguments)`."""
 
-_THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "OMP_NUM_THREADS")
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 
@@ -117,8 +117,8 @@ def _warnings_as_messages() -> Iterator[None]:
 
 def _default_to_one_thread() -> None:
     # The matrices of a DSGE model are small, and starting and waking threads costs more than it gains.
-    if "numpy" not in sys.modules and not any(name in os.environ for name in _THREAD_SETTINGS):
-        os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
+    if "numpy" not in sys.modules and not any(name in os.environ for name in ONE_THREAD_SETTINGS):
+        os.environ.update(ONE_THREAD_SETTINGS)
 
 
 def _never_fail_to_encode() -> None:

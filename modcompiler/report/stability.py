@@ -21,7 +21,6 @@ VERDICTS = {
     "rank-condition": "no unique stable solution (the rank condition fails)",
     "singular-system": "no unique solution (the system is singular)",
 }
-_CRITERIUM = 1.000001
 
 
 @dataclass(frozen=True)
@@ -49,9 +48,8 @@ class Stability:
 def stability(setting: Setting, steady: SteadyState) -> Stability:
     """Solve at first order. A failed condition is returned, with its explanation; other faults are raised."""
     layout = setting.compiled.derived(Layout)
-    criterium = float(setting.options.get("qz_criterium") or _CRITERIUM)
     try:
-        roots = solve_first_order(layout, steady, criterium=criterium).roots
+        roots = solve_first_order(layout, steady, criterium=setting.criterium).roots
     except ModError as error:
         from modcompiler.runtime.diagnosis.stability import explain_no_solution
 
@@ -59,4 +57,4 @@ def stability(setting: Setting, steady: SteadyState) -> Stability:
         if not isinstance(error, NoUniqueSolution):
             raise explained from None
         return Stability(error.code, error.roots, error.explosive, error.forward, explained)
-    return Stability(UNIQUE, roots, int((np.abs(roots) > criterium).sum()), len(layout.forward))
+    return Stability(UNIQUE, roots, int((np.abs(roots) > setting.criterium).sum()), len(layout.forward))

@@ -100,6 +100,11 @@ class Equation:
         return [(index[key],) if order == 1 else tuple(index[part] for part in key) for key in keys]
 
 
+def module_code(source: Any) -> CodeType:
+    """A module's text or syntax tree as code, with its docstrings kept even under `python -OO`."""
+    return compile(source, "<generated>", "exec", dont_inherit=True, optimize=0)
+
+
 class Compiled:
     """A model as its generated module gives it, without any values.
 
@@ -119,7 +124,7 @@ class Compiled:
         self.source, self.name, self.places, self._extend = source, name, places or SourceMap(), extend
         self._derived: dict[Any, Any] = {}
         module: dict[str, Any] = {"__name__": "generated", "__builtins__": {"__import__": __import__}}
-        exec(code or compile(source, "<generated>", "exec", dont_inherit=True, optimize=0), module)
+        exec(code or module_code(source), module)
         speed_up(module)
 
         self.variables: tuple[str, ...] = tuple(module["VARIABLES"])

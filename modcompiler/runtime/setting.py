@@ -11,6 +11,9 @@ from modcompiler.errors import Position
 from modcompiler.runtime.compiled import Array, Compiled
 from modcompiler.steps import Step
 
+CRITERIUM = 1.000001
+"""A root of larger modulus is explosive, so unit roots count as stable. It is Dynare's qz_criterium."""
+
 
 @dataclass(frozen=True, eq=False)
 class SteadyState:
@@ -94,6 +97,11 @@ class Setting:
     def current(self) -> Point:
         """The point that Dynare takes for the steady state's guess and exogenous values."""
         return self.terminal or self.initial
+
+    @property
+    def criterium(self) -> float:
+        """The modulus above which a root is explosive."""
+        return float(self.options.get("qz_criterium") or CRITERIUM)
 
     @property
     def position(self) -> Position | None:

@@ -49,7 +49,6 @@ def build_closed_form(blocks: Sequence[tree.Block], scope: Scope, findings: Find
 
     sets = tuple(name for name in assigned if name in scope.kinds)
     scope.used.update(name for name in (*reads, *sets) if scope.kinds[name] == "parameter")
-    scope.has_closed_form = True
     scope.closed_form_sets = set(sets)
     return ClosedForm(tuple(sorted(reads)), tuple(assignments), sets)
 

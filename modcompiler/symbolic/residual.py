@@ -8,7 +8,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from modcompiler.errors import Position
-from modcompiler.symbolic.text import dated, dynare_text
+from modcompiler.functions import dated
+from modcompiler.symbolic.text import dynare_text
 from modcompiler.syntax.tree import Call, Expression, Name, Number, children
 
 ZERO = Number(0.0)

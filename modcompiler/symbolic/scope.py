@@ -44,7 +44,6 @@ class Scope:
     """Named by change_type."""
     used: set[str] = field(default_factory=set)
     closed_form_sets: set[str] = field(default_factory=set)
-    has_closed_form: bool = False
     longest_lag: int = 0
     rewritten: bool = False
     """Whether the model has diff(), expectation() or var(log)."""

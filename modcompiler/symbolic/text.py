@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from modcompiler.functions import dated
 from modcompiler.syntax.tree import Call, Chain, Compare, Expression, Name, Negate, Number, Power
 
 COMPARISON, SUM, PRODUCT, UNARY, POWER, ATOM = range(6)
@@ -11,10 +12,6 @@ COMPARISON, SUM, PRODUCT, UNARY, POWER, ATOM = range(6)
 def number_text(value: float) -> str:
     """The shortest text that reads back as `value`."""
     return repr(float(value)).removesuffix(".0")
-
-
-def dated(name: str, lag: int) -> str:
-    return f"{name}({lag:+})" if lag else name
 
 
 def dynare_text(node: Expression, above: int = -1) -> str:

@@ -16,7 +16,7 @@ from modcompiler.runtime.diagnosis.text import (
     unset_names,
 )
 from modcompiler.runtime.diagnosis.timing import find_slip
-from modcompiler.runtime.linear.first_order import CRITERIUM, NoUniqueSolution
+from modcompiler.runtime.linear.first_order import NoUniqueSolution
 from modcompiler.runtime.linear.layout import Layout
 from modcompiler.runtime.setting import Setting, SteadyState
 from modcompiler.runtime.steady.newton import equilibrate
@@ -142,7 +142,7 @@ class _Root(NamedTuple):
 def _blanchard_kahn(error: NoUniqueSolution, setting: Setting, steady: SteadyState) -> ModError:
     compiled = setting.compiled
     layout = compiled.derived(Layout)
-    criterium = float(setting.options.get("qz_criterium") or CRITERIUM)
+    criterium = setting.criterium
     counts = (
         f"{error.explosive} root{'' if error.explosive == 1 else 's'} outside the unit circle for "
         f"{error.forward} forward-looking variable{'' if error.forward == 1 else 's'}"

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from modcompiler.functions import dated
 from modcompiler.runtime.compiled import Argument, Compiled, Equation, Values
 
 _COMPARISONS = {
@@ -99,10 +100,6 @@ def _bracketed(part: tuple[str, int], level: int) -> str:
 
 def traced(value: Any) -> Traced:
     return value if isinstance(value, Traced) else Traced(value)
-
-
-def dated(name: str, lag: int) -> str:
-    return f"{name}({lag:+})" if lag else name
 
 
 def argument_text(compiled: Compiled, argument: Argument) -> str:

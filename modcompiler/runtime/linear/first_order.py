@@ -10,16 +10,15 @@ from typing import Any
 import numpy as np
 
 from modcompiler.errors import ModError
+from modcompiler.functions import dated
 from modcompiler.runtime.compiled import Array, Compiled
 from modcompiler.runtime.linear.layout import Layout
 from modcompiler.runtime.linear.qz import Pencil, Singular, Unsolved
 from modcompiler.runtime.linear.recursion import solve_stages
 from modcompiler.runtime.linear.stages import Plan, Stage
 from modcompiler.runtime.parallel.threads import one_thread
-from modcompiler.runtime.setting import SteadyState
+from modcompiler.runtime.setting import CRITERIUM, SteadyState
 
-CRITERIUM = 1.000001
-"""A root of larger modulus is explosive, so unit roots count as stable. It is Dynare's qz_criterium."""
 _THREADS_FROM = 500
 _BATCH_VALUES = 200_000
 """So that a batch's matrices stay in the processor's cache."""
@@ -172,7 +171,7 @@ def _require_finite(layout: Layout, entries: Array) -> None:
         row, column = layout.entry_rows[entry], layout.entry_columns[entry]
         equation = layout.compiled.equations[row]
         argument = equation.arguments[layout.columns[row].index(column)]
-        by = f"{argument.name}({argument.lag:+})" if argument.lag else argument.name
+        by = dated(argument.name, argument.lag)
         raise ModError(
             f"the derivative of equation {equation.label} by {by} is {entries[entry]} at the steady state",
             equation.position,

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from modcompiler.errors import ModError
+from modcompiler.functions import dated
 from modcompiler.runtime.compiled import Array, Compiled, Equation, Values
 from modcompiler.runtime.setting import SteadyState
 
@@ -139,7 +140,7 @@ class Layout:
     def _carrier(self, slot: int, lag: int, source: int, source_lag: int | None) -> int:
         if (slot, lag) not in self._carriers:
             name = self.compiled.names[slot]
-            index = self._carriers[slot, lag] = self._add(f"{name}({lag:+})" if lag else name, (slot, lag))
+            index = self._carriers[slot, lag] = self._add(dated(name, lag), (slot, lag))
             self._linear += [(index, index, 0, 1.0), (index, source, source_lag, -1.0)]
         return self._carriers[slot, lag]
 

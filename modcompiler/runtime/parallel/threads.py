@@ -7,6 +7,11 @@ import threading
 from functools import cache
 from typing import Any
 
+ONE_THREAD_SETTINGS = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+"""The environment of a process whose BLAS starts with one thread."""
+
 
 @cache
 def _libraries() -> list[Any]:

@@ -20,9 +20,8 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from typing import Any
 
-_ONE_THREAD = dict.fromkeys(
-    ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
+from modcompiler.runtime.parallel.threads import ONE_THREAD_SETTINGS
+
 Worker = subprocess.Popen[bytes]
 _idle: list[Worker] = []
 
@@ -102,7 +101,10 @@ def _ready_worker(function: Callable[[Any], Any]) -> Worker | None:
         command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
         try:
             worker = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | _ONE_THREAD | paths
+                command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=os.environ | ONE_THREAD_SETTINGS | paths,
             )
         except OSError:
             return None

@@ -14,6 +14,7 @@ import numpy as np
 from scipy.linalg import block_diag, get_lapack_funcs, schur
 
 from modcompiler.errors import ModError
+from modcompiler.functions import dated
 from modcompiler.runtime.compiled import Array, Compiled, Equation, Indices, Values
 from modcompiler.runtime.linear.first_order import FirstOrder
 from modcompiler.runtime.linear.layout import NO_COLUMN, Layout
@@ -215,7 +216,7 @@ def _pattern(compiled: Compiled, order: int) -> list[tuple[int, Indices, Indices
 
 def _not_finite(equation: Equation, order: int, source: int) -> ModError:
     arguments = [equation.arguments[index] for index in equation.keys(order)[source]]
-    names = ", ".join(f"{a.name}({a.lag:+})" if a.lag else a.name for a in arguments)
+    names = ", ".join(dated(a.name, a.lag) for a in arguments)
     return ModError(
         f"the derivative of order {order} of equation {equation.label} by {names} is not finite "
         "at the steady state",

@@ -111,9 +111,8 @@ def perturb(setting: Setting, steady: SteadyState, order: int, loglinear: bool, 
     if loglinear:
         check_logs(setting, steady, order)
     layout = compiled.derived(Layout) if order == 1 else compiled.at_order(order).derived(Layout, True)
-    criterium = setting.options.get("qz_criterium") or 1.000001
     try:
-        first_order = solve_first_order(layout, steady, method=method, criterium=criterium)
+        first_order = solve_first_order(layout, steady, method=method, criterium=setting.criterium)
     except ModError as error:
         from modcompiler.runtime.diagnosis.stability import explain_no_solution
 

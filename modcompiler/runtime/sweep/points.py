@@ -12,7 +12,7 @@ import numpy as np
 
 from modcompiler.errors import ModError, ModWarning
 from modcompiler.runtime.compiled import Array, Indices
-from modcompiler.runtime.linear.first_order import CRITERIUM, FirstOrder, NoUniqueSolution, solve_first_order
+from modcompiler.runtime.linear.first_order import FirstOrder, NoUniqueSolution, solve_first_order
 from modcompiler.runtime.linear.layout import Layout
 from modcompiler.runtime.moments.filters import Filter
 from modcompiler.runtime.moments.theoretical import Theoretical
@@ -92,16 +92,12 @@ def answer_all(task: tuple[Questions, Array]) -> list[Outcome]:
                 found[index] = steady or _steady_state(settings[index], questions.guess)
             except ModError as error:
                 outcomes[index] = _failed("no steady state", error, blank)
-        for criterium, group in groupby(
-            found, lambda i: settings[i].options.get("qz_criterium") or CRITERIUM
-        ):
+        for criterium, group in groupby(found, lambda i: settings[i].criterium):
             indices = list(group)
             for index, solved in zip(
                 indices, first_orders([found[i] for i in indices], criterium), strict=True
             ):
-                outcomes[index] = _answer(
-                    questions, settings[index], found[index], solved, criterium, blank.copy()
-                )
+                outcomes[index] = _answer(questions, settings[index], found[index], solved, blank.copy())
     return [outcomes[index] for index in range(len(points))]
 
 
@@ -110,7 +106,6 @@ def _answer(
     setting: Setting,
     steady: SteadyState,
     solved: FirstOrder | None,
-    criterium: float,
     values: Array,
 ) -> Outcome:
     filled = 0
@@ -118,7 +113,9 @@ def _answer(
         filled = len(questions.variables)
         values[:filled] = steady.endogenous[questions.variables]
     try:
-        solved = solved or solve_first_order(setting.compiled.derived(Layout), steady, criterium=criterium)
+        solved = solved or solve_first_order(
+            setting.compiled.derived(Layout), steady, criterium=setting.criterium
+        )
         if filled < len(values):
             plain = questions.order == 1 and not questions.loglinear
             result = (
